@@ -1,0 +1,21 @@
+"""The errors that bad input raises. Each message names the cause and the fix."""
+
+
+class WaveloomError(ValueError):
+    """Something that the user can mend: the message is written to be shown as it is."""
+
+
+class PresetError(WaveloomError):
+    """A preset, or a value for one of its parameters, cannot be used."""
+
+
+class MidiFileError(WaveloomError):
+    """A file is not MIDI, cannot be read, or is beyond the limits."""
+
+
+class TuningError(WaveloomError):
+    """A Scala scale or keyboard map cannot be used."""
+
+
+class RenderError(WaveloomError):
+    """An audio file cannot be written."""

@@ -1,0 +1,37 @@
+"""How a model declares what a preset may say. Validation, the command and the docs all read these."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Rows = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A continuous control, which may move while notes sound.
+
+    ``curve`` is how a knob should spread the range: evenly, or by ratio.
+    """
+
+    minimum: float
+    maximum: float
+    default: float
+    unit: str
+    help: str
+    curve: Literal["linear", "log"] = "linear"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A list of rows that is fixed when the preset loads. A table of one column is written as a flat list.
+
+    ``enables`` names a parameter that starts at its maximum when a preset gives this table but not that
+    parameter, so that a table someone typed is heard.
+    """
+
+    columns: dict[str, Parameter]
+    min_rows: int
+    max_rows: int
+    default: Rows
+    help: str
+    enables: str | None = None
