@@ -16,6 +16,12 @@ COMMON_PARAMETERS = {
     "vibrato_delay": Parameter(0.01, 3, 0.5, "s", "Time for the preset's own vibrato to grow.", "log"),
     "drift": Parameter(0, 30, 0, "cents", "Slow random wander of each note's pitch; off when dry."),
     "body": Parameter(0, 1, 0, "", "How much of the body's resonances is heard."),
+    "low_cut": Parameter(10, 1000, 20, "Hz", "Below this the instrument radiates 6 dB less an octave.", "log"),
+}
+
+BREATH_PARAMETERS = {
+    "attack": Parameter(0.005, 2, 0.04, "s", "Time for the breath to rise at the start of a note.", "log"),
+    "release": Parameter(0.02, 4, 0.08, "s", "Time for the breath to stop at the end of a note.", "log"),
 }
 
 COMMON_TABLES = {
@@ -38,13 +44,19 @@ COMMON_TABLES = {
 class Model:
     """One kind of instrument.
 
-    ``design`` turns a preset's tables into the record that the model's kernel reads, for one sample rate.
+    ``design`` turns a preset's tables into the record that the model's kernel reads, if it has one.
+    Notes above ``highest_hz`` do not fit the waveguide, and sound in the highest octave that does.
     ``self_oscillating`` models find their own pitch, so they are tuned by playing them when they load.
     """
 
     name: str
     parameters: dict[str, Parameter]
     tables: dict[str, Table]
-    design: Callable[[Mapping[str, Rows], float], np.ndarray]
+    highest_hz: float
+    design: Callable[[Mapping[str, Rows]], np.ndarray] | None = None
     pitched: bool = True
     self_oscillating: bool = False
+
+    def index(self, parameter: str) -> int:
+        """Where the kernel keeps a parameter. The common ones come first, in the same places for all."""
+        return list(self.parameters).index(parameter)

@@ -1,0 +1,232 @@
+"""The kernel's memory: records of named fields, all found from one base address.
+
+The records are NumPy dtypes, so Python and the compiled kernel read the same declaration.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+LANES = 8  # voices computed side by side
+PERIOD = 32  # frames between control ticks
+ALIGNMENT = 64  # bytes: one vector, and one cache line
+CHANNELS = 16
+KEYS = 128
+MAX_POLYPHONY = 256
+MAX_VOICES = 2 * MAX_POLYPHONY + 2 * LANES  # stolen voices keep a lane while they die away
+MAX_PARTS = MAX_VOICES + CHANNELS
+MAX_PATCHES = 128
+MAX_MODELS = 16
+MAX_PARAMETERS = 32
+MAX_RATE = 192_000
+LOWEST_HZ = 8.0
+BODY_ROWS = 3
+PROFILE_STEPS = 256
+VOICING_EFFORTS = 5
+DESIGN_BYTES = 64 * 1024
+LEDGER_SPLIT = 24  # an energy is high * 2**LEDGER_SPLIT + low, because it outgrows 64 bits
+UNMAPPED = -1000.0  # the pitch of a key that the tuning leaves silent
+
+I64 = np.dtype(np.int64)
+F64 = np.dtype(np.float64)
+INTS = np.dtype([("lanes", I64, LANES)])
+REALS = np.dtype([("lanes", F64, LANES)])
+CELLS = np.dtype([("lanes", np.int32, LANES)])  # waves at rest in a delay line; they load as INTS
+
+
+def record(**fields: np.dtype | tuple[np.dtype, int]) -> np.dtype:
+    """A record whose fields are dtypes or (dtype, count) rows, with every vector on a cache line."""
+    formats = [np.dtype(field) for field in fields.values()]
+    offsets, size, widest = [], 0, 1
+    for dtype in formats:
+        alignment = ALIGNMENT if dtype.base.itemsize % ALIGNMENT == 0 else I64.itemsize
+        widest = max(widest, alignment)
+        offsets.append(size + -size % alignment)
+        size = offsets[-1] + dtype.itemsize
+    size += -size % widest
+    return np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": size})
+
+
+class Command(IntEnum):
+    """What an event asks for."""
+
+    MIDI = 0  # target: status byte; first, second: data bytes
+    SET = 1  # target: channel, or ALL_CHANNELS; first: model; second: parameter; value
+    ASSIGN = 2  # target: channel; first: patch
+
+
+ALL_CHANNELS = -1
+
+EVENT = record(frame=I64, command=I64, target=I64, first=I64, second=I64, value=F64)
+FRAME = np.dtype([("left", np.float32), ("right", np.float32)])
+
+PROFILE = record(compliance=(F64, PROFILE_STEPS + 1), mass=(F64, PROFILE_STEPS + 1))
+
+# Eight resonances of a body. One with no spring is a lowpass.
+MODES = record(frequency=REALS, q=REALS, spring=REALS, left=REALS, right=REALS)
+
+# A preset, designed for one sample rate.
+PATCH = record(
+    model=I64,
+    highest_pitch=F64,
+    values=(F64, MAX_PARAMETERS),
+    voicing=(np.dtype((F64, VOICING_EFFORTS)), KEYS),  # semitones to add, by pitch and effort
+    body_rows=I64,
+    body=(MODES, BODY_ROWS),
+    design=(I64, DESIGN_BYTES // I64.itemsize),  # the model's own record
+)
+
+CHANNEL = record(
+    patch=I64,
+    values=(F64, MAX_PARAMETERS),
+    master=I64,  # the channel that leads this one's MPE zone; itself if none does
+    mono=I64,
+    drums=I64,
+    bend=F64,
+    bend_range=F64,
+    fine_tuning=F64,
+    coarse_tuning=F64,
+    wheel=F64,
+    wheel_range=F64,
+    breath=F64,  # negative until a breath controller speaks
+    pressure=F64,
+    volume=F64,
+    expression=F64,
+    pan=F64,
+    sustain=F64,
+    sostenuto=I64,
+    soft=F64,
+    rpn=I64,
+    rpn_selected=I64,  # zero once an NRPN has taken data entry over
+    rpn_data=(I64, 7),
+    struck=(I64, KEYS),  # the frame at which each key went down, or -1
+    restruck=(I64, KEYS),  # the frame at which it went down again without coming up, or -1
+)
+
+
+class Stage(IntEnum):
+    """Where a voice is in its life. Stealing takes the highest stage first."""
+
+    FREE = 0
+    HELD = 1
+    LATCHED = 2  # key up, but caught by the sostenuto pedal
+    RELEASED = 3  # key up; the sustain pedal may still hold it
+    MUTED = 4  # its key was struck again: no pedal holds it
+    CHOKED = 5  # stolen or cut off: it no longer counts towards the polyphony
+
+
+VOICE = record(
+    stage=I64,
+    caught=I64,  # by the sostenuto pedal
+    channel=I64,
+    key=I64,
+    part=I64,
+    model=I64,
+    group=I64,
+    lane=I64,
+    serial=I64,
+    pitch=F64,
+    velocity=F64,
+    pressure=F64,
+)
+
+GLIDE = record(value=REALS, step=REALS)
+ENERGY = record(high=INTS, low=INTS)
+RESONATOR = record(mass=INTS, spring=INTS, load_port=INTS, mass_port=INTS, spring_port=INTS)
+
+# The voices that share a channel and a patch, and so a body, a volume and a place.
+PART = record(
+    used=I64,
+    voices=I64,
+    channel=I64,
+    patch=I64,
+    values=(F64, MAX_PARAMETERS),
+    left=F64,
+    right=F64,
+    body=F64,
+    low_cut=F64,
+    resonators=(RESONATOR, BODY_ROWS),
+    bus=(REALS, PERIOD),
+)
+
+# What the player asks of each lane, before smoothing.
+GESTURE = record(
+    pitch=REALS,
+    velocity=REALS,
+    breath=REALS,
+    pressure=REALS,
+    wheel=REALS,
+    wheel_range=REALS,
+    damper=REALS,  # 0 while the note is held, 1 when the damper is fully down
+    muted=REALS,
+    choked=REALS,
+    values=(REALS, MAX_PARAMETERS),
+)
+
+# The same, smoothed and combined: all that a model reads.
+CONTROLS = record(
+    values=(REALS, MAX_PARAMETERS),
+    hz=REALS,
+    effort=REALS,
+    damper=REALS,
+    muted=REALS,
+    choke=REALS,
+    elapsed=REALS,  # seconds since the lane's last control
+    updated=REALS,  # frame of the same
+    age=REALS,
+    seed=INTS,
+    rough_pitch=REALS,
+    pitch=REALS,
+    wheel=REALS,
+    vibrato_phase=REALS,
+)
+
+# Eight voices of one model. The model's own record and its delay lines follow in memory.
+GROUP = record(
+    alive=I64,  # a bit for each lane
+    due=I64,  # lanes whose controls are to be recomputed before the next sample
+    fresh=I64,  # lanes that have yet to sound
+    head=I64,  # where the delay lines are written
+    voice=(I64, LANES),
+    patch=(I64, LANES),
+    part=INTS,
+    gesture=GESTURE,
+    controls=CONTROLS,
+    gain=GLIDE,
+    peak=REALS,
+    out=(REALS, PERIOD),
+)
+
+# Where one model's groups lie, in bytes from the base address.
+SECTION = record(offset=I64, stride=I64, groups=I64, groups_used=I64)
+
+LIMITER = record(envelope=F64, hold=I64)
+
+STATE = record(
+    ready=I64,
+    rate=F64,
+    line_length=I64,
+    polyphony=I64,
+    capacity=I64,
+    dry=I64,
+    general_midi=I64,
+    drum_channel=I64,
+    now=I64,
+    serial=I64,
+    stale=I64,  # a bit for each channel whose voices have yet to hear of a change
+    voices_used=I64,
+    parts_used=I64,
+    sounding=I64,
+    skipped_notes=I64,
+    energy=(I64, 3),  # in units of 1, 2**LEDGER_SPLIT and its square
+    limiter=LIMITER,
+    pitches=(F64, KEYS),
+    programs=(I64, KEYS),
+    left=(F64, PERIOD),
+    right=(F64, PERIOD),
+    sections=(SECTION, MAX_MODELS),
+    channels=(CHANNEL, CHANNELS),
+    voices=(VOICE, MAX_VOICES),
+    parts=(PART, MAX_PARTS),
+    patches=(PATCH, MAX_PATCHES),
+)

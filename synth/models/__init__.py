@@ -1,0 +1,8 @@
+"""The registry of instrument models. Each has a kernel in the module of the same name in ``synth.kernel``."""
+
+from synth.models.base import Model
+from synth.models.reed import REED
+from synth.models.string import STRING
+from synth.models.voice import VOICE
+
+MODELS: dict[str, Model] = {model.name: model for model in (STRING, VOICE, REED)}
