@@ -1,0 +1,162 @@
+"""A preset: one model, and a checked value for everything that the model declares."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Real
+from reprlib import repr as brief
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+
+from synth.errors import PresetError
+from synth.models import MODELS
+from synth.names import fold, suggest
+from synth.parameters import Parameter, Rows, Table
+
+T = TypeVar("T")
+
+
+class FrozenDict(dict[str, T]):
+    """A read-only dict that, unlike a mapping proxy, can be hashed, pickled and written as JSON."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("A preset cannot be changed: with_values() and with_tables() make a new one.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, T]]]:
+        return type(self), (dict(self),)
+
+
+@dataclass(frozen=True)
+class Preset:
+    """The settings of one instrument. ``values`` and ``tables`` hold every name that its model declares.
+
+    >>> darker = load_preset("harp").with_values({"brightness": 0.2})
+    """
+
+    name: str
+    model: str
+    values: Mapping[str, float]
+    tables: Mapping[str, Rows]
+    category: str = "Other"
+    description: str = ""
+    key_range: tuple[int, int] = (0, 127)
+    # The parameters that someone chose a value for, which `Table.enables` must leave alone.
+    _chosen: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", FrozenDict(self.values))
+        object.__setattr__(self, "tables", FrozenDict(self.tables))
+
+    @classmethod
+    def of_model(cls, model: str) -> "Preset":
+        """The preset that leaves everything at the model's defaults."""
+        name = _known_name(MODELS, model, "model")
+        declared = MODELS[name]
+        values = {key: float(parameter.default) for key, parameter in declared.parameters.items()}
+        tables = {key: table.default for key, table in declared.tables.items()}
+        return cls(name, name, values, tables)
+
+    @property
+    def pitched(self) -> bool:
+        return MODELS[self.model].pitched
+
+    @cached_property
+    def parameters(self) -> Mapping[str, Parameter]:
+        """The model's parameters, each with this preset's value as its default."""
+        declared = MODELS[self.model].parameters
+        return FrozenDict({name: replace(declared[name], default=self.values[name]) for name in declared})
+
+    def with_values(self, values: Mapping[str, Any]) -> "Preset":
+        """A copy with other values for some parameters."""
+        declared = MODELS[self.model].parameters
+        checked = dict(check_value(declared, name, value) for name, value in folded_items(values))
+        return replace(self, values={**self.values, **checked}, _chosen=self._chosen.union(checked))
+
+    def with_tables(self, tables: Mapping[str, Any]) -> "Preset":
+        """A copy with other rows for some tables. A parameter that one enables is turned up, unless set."""
+        model = MODELS[self.model]
+        values, all_rows = dict(self.values), dict(self.tables)
+        for typed, rows in folded_items(tables):
+            name = _known_name(model.tables, typed, "table")
+            table = model.tables[name]
+            all_rows[name] = _check_rows(name, table, rows)
+            if table.enables and all_rows[name] and table.enables not in self._chosen:
+                values[table.enables] = float(model.parameters[table.enables].maximum)
+        return replace(self, values=values, tables=all_rows)
+
+
+def check_value(parameters: Mapping[str, Parameter], name: str, value: object) -> tuple[str, float]:
+    """A parameter's declared name and the value as a float, or a `PresetError` that says what is allowed."""
+    name = _known_name(parameters, name, "parameter")
+    return name, _check_number(name, parameters[name], value)
+
+
+def folded_items(mapping: Mapping[str, T]) -> Iterator[tuple[str, T]]:
+    """The items under their folded keys. Two spellings of one key are refused, since neither should win."""
+    seen: dict[str, str] = {}
+    for key, value in mapping.items():
+        name = fold(str(key))
+        if name in seen:
+            raise PresetError(f"{seen[name]!r} and {key!r} are the same name. Remove one of them.")
+        seen[name] = key
+        yield name, value
+
+
+def _known_name(known: Mapping[str, object], name: str, kind: str) -> str:
+    if name in known:
+        return name
+    folded = fold(str(name))
+    if folded not in known:
+        raise PresetError(f"unknown {kind} {brief(name)}. {suggest(folded, known)}")
+    return folded
+
+
+def _check_number(label: str, parameter: Parameter, value: Any) -> float:
+    low, high = parameter.minimum, parameter.maximum
+    is_number = isinstance(value, (float, int, Real)) and not isinstance(value, bool)
+    # Compared in the value's own precision, so that the float32 nearest to a bound is allowed. NaN fails.
+    if is_number and low <= value <= high:
+        return float(min(max(float(value), low), high))
+    allowed = f"from {low:g} to {high:g} {parameter.unit}".rstrip()
+    if is_number:
+        raise PresetError(f"{label} = {value} is out of range. Use a value {allowed}.")
+    unquoted = ", without quotes or a unit" if isinstance(value, str) else ""
+    raise PresetError(f"{label} = {brief(value)} is not a number. Use a number {allowed}{unquoted}.")
+
+
+def _as_list(value: object) -> list[Any] | None:
+    if isinstance(value, np.ndarray):
+        return list(value) if value.ndim else None
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, (str, Mapping)) else None
+
+
+def _check_rows(name: str, table: Table, given: object) -> Rows:
+    flat = len(table.columns) == 1
+    noun = "values" if flat else "rows"
+    shape = "a number" if flat else f"[{', '.join(table.columns)}]"
+    rows = _as_list(given)
+    if rows is None:
+        raise PresetError(f"{name} is not a list. Write {name} = [...], with {shape} for each entry.")
+    if not table.min_rows <= len(rows) <= table.max_rows:
+        count = (
+            table.max_rows if table.min_rows == table.max_rows else f"{table.min_rows} to {table.max_rows}"
+        )
+        raise PresetError(f"{name} takes {count} {noun}, and has {len(rows)}. Add or remove some.")
+    checked = []
+    for number, row in enumerate(rows, 1):
+        cells = _as_list(row) or [row]
+        if len(cells) != len(table.columns):
+            raise PresetError(f"{name}, entry {number} is {brief(row)}. Each entry must be {shape}.")
+        checked.append(
+            tuple(
+                _check_number(f"{name}, entry {number}: {column}", parameter, cell)
+                for (column, parameter), cell in zip(table.columns.items(), cells, strict=True)
+            )
+        )
+    return tuple(checked)
