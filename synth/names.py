@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 
 def fold(name: str) -> str:
-    """The form in which names are compared: letter case and outer spaces do not count."""
-    return unicodedata.normalize("NFC", name).strip().casefold()
+    """The form in which names are compared: letter case, letter width and outer spaces do not count."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()
 
 
 def closest(name: str, known: Iterable[str]) -> str | None:

@@ -30,6 +30,7 @@ _SYNTAX_HINTS = (
     (r"[=\[,]\s*-?\.\d|\d\.(?!\d)", "Write a digit on both sides of the point, as in 0.5."),
     (r"=\s*-?[\d.]+\s*[A-Za-z%]", "Write the number without its unit."),
     (r"=\s*[A-Za-z]", "Put text in quotes."),
+    ("^```", "Remove the ``` lines."),
     (r"^\s*(;|//)", "Begin a comment with #."),
     (r"^\s*\w+\s*:", "Write name = value."),
 )
