@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from itertools import pairwise
 
 from synth.errors import MidiFileError
 from synth.midi import limits
@@ -18,12 +19,14 @@ _TEMPO = 0x51
 # System messages have no place in a file, but recorders leave them there. The rest have no data bytes.
 _SYSTEM_DATA_LENGTH = {0xF1: 1, 0xF2: 2, 0xF3: 1}
 _STATUS_BYTE = re.compile(rb"[\x80-\xff]")
+_LEAP_BEATS = 64
+_UNNOTICED_EVENTS = 4  # noise can pass for this many events before one of them is plainly wrong
 
 
 class Events:
     """The events of all the tracks read so far, track after track. ``codes`` are those of `Score`."""
 
-    def __init__(self, damage: Damage) -> None:
+    def __init__(self, ticks_a_beat: int, damage: Damage) -> None:
         self.ticks = array("q")
         self.codes = array("I")
         self.tempo_ticks = array("q")
@@ -31,6 +34,9 @@ class Events:
         self.end_tick = 0
         self.track_count = 0
         self._damage = damage
+        self._leap = _LEAP_BEATS * ticks_a_beat
+        self._faults: dict[str, int] = {}  # of the current track: how many events came before each kind
+        self._first_tempo = 0
         self._sysex: list[bytearray] = []
         self._sysex_is_open = False
         self._allowance = limits.MAX_EVENTS
@@ -47,11 +53,18 @@ class Events:
         """Add a track that starts at ``tick``. Returns how many of the bytes belonged to it."""
         self.track_count += 1
         self._sysex_is_open = False
+        self._faults.clear()
+        self._first_tempo = len(self.tempos)
         first_event = len(self.codes)
-        tick, used = self._decode(track, tick)
-        if used is None:
-            self._release(first_event, tick)
-        self.end_tick = max(self.end_tick, tick)
+        end, used = self._decode(track, tick)
+        # A careless writer makes one kind of mistake and finishes the track. Noise does neither.
+        is_garbled = used is None or len(self._faults) > 1
+        cut = self._cut_at_leap(first_event, tick, end) if is_garbled else None
+        if cut is not None:
+            end = cut
+        if used is None or cut is not None:
+            self._release(first_event, end)
+        self.end_tick = max(self.end_tick, end)
         return len(track) if used is None else used
 
     def _decode(self, track: memoryview, tick: int) -> tuple[int, int | None]:
@@ -145,6 +158,22 @@ class Events:
             self._fault(f"SysEx was cut to {limits.MAX_SYSEX_BYTES:,} bytes")
         message += data[: limits.MAX_SYSEX_BYTES - len(message)]
 
+    def _cut_at_leap(self, first_event: int, start: int, end: int) -> int | None:
+        """Drop a garbled track from its first leap in time, and return the tick before the leap.
+
+        Noise read as delta times adds hours, to be rendered as silence or refused as over the limit.
+        """
+        suspect = max(first_event, min(self._faults.values()) - _UNNOTICED_EVENTS)
+        before = self.ticks[suspect - 1] if suspect > first_event else start
+        for index, (tick, following) in enumerate(pairwise([before, *self.ticks[suspect:], end]), suspect):
+            if following - tick > self._leap:
+                del self.ticks[index:], self.codes[index:]
+                while len(self.tempos) > self._first_tempo and self.tempo_ticks[-1] > tick:
+                    del self.tempo_ticks[-1], self.tempos[-1]
+                self._fault("dropped what follows a leap in time, as noise")
+                return tick
+        return None
+
     def _release(self, first_event: int, tick: int) -> None:
         """Let go of what a broken track still holds, or it would drone on under the other tracks."""
         held: dict[int, bool] = {}
@@ -163,6 +192,7 @@ class Events:
         self.codes.append(code)
 
     def _fault(self, fault: str) -> None:
+        self._faults.setdefault(fault, len(self.codes))
         self._damage.note(fault, self.track_count)
 
 

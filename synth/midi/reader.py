@@ -12,7 +12,7 @@ from synth.midi.container import END_OF_TRACK, HEADER_START, unwrap
 from synth.midi.damage import Damage
 from synth.midi.events import Events
 from synth.midi.score import Score
-from synth.midi.timing import DEFAULT_TEMPO, TempoMap
+from synth.midi.timing import DEFAULT_TEMPO, TempoMap, ticks_a_beat
 
 _HEADER = struct.Struct(">4sIHHH")
 _CHUNK_HEAD = 8
@@ -54,7 +54,8 @@ def _parse(data: bytes) -> Score:
     if file_type > _TRACKS_IN_TURN:
         damage.note(f"unknown file type {file_type}; playing the tracks together")
 
-    events = _read_chunks(data, position, file_type == _TRACKS_IN_TURN, damage)
+    events = Events(ticks_a_beat(division), damage)
+    _read_chunks(data, position, file_type == _TRACKS_IN_TURN, events, damage)
     if not events.track_count:
         raise MidiFileError("has a header but no tracks. Download or export it again.")
     if promised not in (None, events.track_count):
@@ -67,8 +68,7 @@ def _parse(data: bytes) -> Score:
     return Score(times, codes, events.sysex(), tempo_map.total_seconds, damage.warnings())
 
 
-def _read_chunks(data: bytes, position: int, in_turn: bool, damage: Damage) -> Events:
-    events = Events(damage)
+def _read_chunks(data: bytes, position: int, in_turn: bool, events: Events, damage: Damage) -> None:
     chunks = 0
     while position < len(data):
         chunks += 1
@@ -88,7 +88,7 @@ def _read_chunks(data: bytes, position: int, in_turn: bool, damage: Damage) -> E
             if in_turn:
                 events.set_tempo(first_tick, DEFAULT_TEMPO)
             position = start + events.read_track(memoryview(data)[start:end], first_tick)
-            if end != stated_end and position != stated_end:
+            if position != stated_end and (end != stated_end or data.startswith(b"MTrk", position)):
                 damage.note("its stated length is wrong, or part of it is missing", events.track_count)
         elif _is_foreign_chunk(data, position):
             position = stated_end  # the standard has readers skip chunks that they do not know
@@ -97,7 +97,6 @@ def _read_chunks(data: bytes, position: int, in_turn: bool, damage: Damage) -> E
             if data[position:end].strip(_PADDING):
                 damage.note("skipped bytes that belong to no track")
             position = end
-    return events
 
 
 def _track_end(data: bytes, start: int, stated_end: int) -> int:

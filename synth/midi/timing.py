@@ -12,6 +12,11 @@ DEFAULT_TEMPO = 500_000  # microseconds a beat: 120 bpm
 _ASSUMED_DIVISION = 480
 
 
+def ticks_a_beat(division: int) -> int:
+    """For judging distances only. SMPTE time has no beats, so about half a second stands for one."""
+    return (13 * (division & 0xFF) if division & 0x8000 else division) or _ASSUMED_DIVISION
+
+
 class TempoMap:
     """The time of every tick up to ``end_tick``.
 
