@@ -15,7 +15,7 @@ KEYS = 128
 # Scala ignores whatever follows a value. Followed by these, though, a number is only the start of something
 # else, as in 701,955 or 7\12 or 1e3, and reading that much would give a wrong pitch with no sign of it.
 _ENDS = r"(?![\d.]|[,']\d|\s*[/\\:^*]\s*-?\d|/|[eE][-+]?\d)"
-_INTEGER = re.compile(rf"([-+]?\d{{1,9}})(?:\.0*)?{_ENDS}")
+_INTEGER = re.compile(rf"([-+]?\d{{1,9}}){_ENDS}")
 _DECIMAL = re.compile(rf"([-+]?(?:\d+\.\d*|\.\d+|\d+)(?:[eE][-+]?\d+)?){_ENDS}")
 _RATIO = re.compile(rf"\+?(\d{{1,400}})(?:\s*/\s*(\d{{1,400}}))?{_ENDS}")
 _SAYS_CENTS = re.compile(r"\d+(c\b|\s*(¢|cents?\b))", re.I)
@@ -64,10 +64,12 @@ class _Lines:
             raise TuningError(f"{path}: is not a {kind}. Give the .scl as the scale and the .kbm as the map.")
 
     def skip_description(self) -> None:
-        """A description may be blank, so a blank line is one only if the count of notes comes next."""
-        if self._left and (self._left.pop()[1] or _BARE_COUNT.fullmatch(self._peek())):
+        """A description may be blank. A blank line is not one, though, if text and then a count follow."""
+        if self._left and self._left.pop()[1]:
             return
-        self.take("its description", "Add a line of description, the number of notes, and the pitches.")
+        first, second = ([line for _, line in reversed(self._left) if line] + ["", ""])[:2]
+        if not first or (_BARE_COUNT.fullmatch(second) and not _BARE_COUNT.fullmatch(first)):
+            self.take("its description", "Add a line of description, the number of notes, and the pitches.")
 
     def take(self, what: str, fix: str) -> str:
         if not self._peek():
