@@ -1,0 +1,53 @@
+"""Waveloom: a physical-modelling synthesizer on passive fixed-point waveguides.
+
+The names in ``__all__`` are the public API. Each is imported when first used, so that the command starts
+quickly and works without the native libraries that it does not need.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from synth.bank import list_presets, load_preset
+    from synth.engine import Engine
+    from synth.errors import MidiFileError, PresetError, RenderError, TuningError, WaveloomError
+    from synth.midi import Score, Tuning, read_midi, read_tuning
+    from synth.parameters import Parameter
+    from synth.preset import Preset
+
+_HOMES = {
+    "bank": ("list_presets", "load_preset"),
+    "engine": ("Engine",),
+    "errors": ("MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
+    "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
+    "parameters": ("Parameter",),
+    "preset": ("Preset",),
+}
+
+__all__ = [
+    "Engine",
+    "MidiFileError",
+    "Parameter",
+    "Preset",
+    "PresetError",
+    "RenderError",
+    "Score",
+    "Tuning",
+    "TuningError",
+    "WaveloomError",
+    "list_presets",
+    "load_preset",
+    "read_midi",
+    "read_tuning",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"synth.{module}"), name)
+    raise AttributeError(f"module 'synth' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

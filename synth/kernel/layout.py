@@ -13,8 +13,6 @@ ALIGNMENT = 64  # bytes: one vector, and one cache line
 CHANNELS = 16
 KEYS = 128
 MAX_POLYPHONY = 256
-MAX_VOICES = 2 * MAX_POLYPHONY + 2 * LANES  # stolen voices keep a lane while they die away
-MAX_PARTS = MAX_VOICES + CHANNELS
 MAX_PATCHES = 128
 MAX_MODELS = 16
 MAX_PARAMETERS = 32
@@ -26,6 +24,15 @@ VOICING_EFFORTS = 5
 DESIGN_BYTES = 64 * 1024
 LEDGER_SPLIT = 24  # an energy is high * 2**LEDGER_SPLIT + low, because it outgrows 64 bits
 UNMAPPED = -1000.0  # the pitch of a key that the tuning leaves silent
+
+
+def voice_capacity(polyphony: int) -> int:
+    """More than the polyphony, for a stolen voice keeps its lane while it dies away."""
+    return 2 * polyphony + 2 * LANES
+
+
+MAX_VOICES = voice_capacity(MAX_POLYPHONY)
+MAX_PARTS = MAX_VOICES + CHANNELS
 
 I64 = np.dtype(np.int64)
 F64 = np.dtype(np.float64)
@@ -131,7 +138,6 @@ VOICE = record(
 )
 
 GLIDE = record(value=REALS, step=REALS)
-ENERGY = record(high=INTS, low=INTS)
 RESONATOR = record(mass=INTS, spring=INTS, load_port=INTS, mass_port=INTS, spring_port=INTS)
 
 # The voices that share a channel and a patch, and so a body, a volume and a place.
@@ -216,6 +222,7 @@ STATE = record(
     stale=I64,  # a bit for each channel whose voices have yet to hear of a change
     voices_used=I64,
     parts_used=I64,
+    patches_used=I64,
     sounding=I64,
     skipped_notes=I64,
     energy=(I64, 3),  # in units of 1, 2**LEDGER_SPLIT and its square

@@ -16,7 +16,9 @@ COMMON_PARAMETERS = {
     "vibrato_delay": Parameter(0.01, 3, 0.5, "s", "Time for the preset's own vibrato to grow.", "log"),
     "drift": Parameter(0, 30, 0, "cents", "Slow random wander of each note's pitch; off when dry."),
     "body": Parameter(0, 1, 0, "", "How much of the body's resonances is heard."),
-    "low_cut": Parameter(10, 1000, 20, "Hz", "Below this the instrument radiates 6 dB less an octave.", "log"),
+    "low_cut": Parameter(
+        10, 1000, 20, "Hz", "Below this the instrument radiates 6 dB less an octave.", "log"
+    ),
 }
 
 BREATH_PARAMETERS = {
@@ -29,7 +31,9 @@ COMMON_TABLES = {
         {
             "frequency": Parameter(30, 12000, 200, "Hz", "Centre of the resonance."),
             "q": Parameter(0.5, 60, 20, "", "Sharpness."),
-            "gain": Parameter(-8, 8, 1, "", "Peak, as a multiple of the direct sound; the sign is its phase."),
+            "gain": Parameter(
+                -8, 8, 1, "", "Peak, as a multiple of the direct sound; the sign is its phase."
+            ),
         },
         min_rows=0,
         max_rows=BODY_MODES,
@@ -45,7 +49,8 @@ class Model:
     """One kind of instrument.
 
     ``design`` turns a preset's tables into the record that the model's kernel reads, if it has one.
-    Notes above ``highest_hz`` do not fit the waveguide, and sound in the highest octave that does.
+    Notes above ``highest_hz``, or shorter than ``shortest_period`` samples, do not fit the waveguide, and
+    sound in the highest octave that does.
     ``self_oscillating`` models find their own pitch, so they are tuned by playing them when they load.
     """
 
@@ -53,6 +58,7 @@ class Model:
     parameters: dict[str, Parameter]
     tables: dict[str, Table]
     highest_hz: float
+    shortest_period: float
     design: Callable[[Mapping[str, Rows]], np.ndarray] | None = None
     pitched: bool = True
     self_oscillating: bool = False
@@ -60,3 +66,7 @@ class Model:
     def index(self, parameter: str) -> int:
         """Where the kernel keeps a parameter. The common ones come first, in the same places for all."""
         return list(self.parameters).index(parameter)
+
+
+def common_index(parameter: str) -> int:
+    return list(COMMON_PARAMETERS).index(parameter)

@@ -48,6 +48,7 @@ REED = Model(
         ),
     },
     highest_hz=1600,
+    shortest_period=18,
     design=design,
     self_oscillating=True,
 )

@@ -8,9 +8,13 @@ STRING = Model(
     parameters={
         **COMMON_PARAMETERS,
         "decay": Parameter(0.1, 30, 4, "s", "Time for the fundamental at C4 to fall 60 dB.", "log"),
-        "brightness": Parameter(0, 1, 0.5, "", "How much treble the string starts with, and how long it lasts."),
+        "brightness": Parameter(
+            0, 1, 0.5, "", "How much treble the string starts with, and how long it lasts."
+        ),
         "hardness": Parameter(0, 1, 0.5, "", "From the flesh of a thumb to a pick. Velocity adds to it."),
-        "pluck_position": Parameter(0.03, 0.5, 0.17, "", "Distance from the bridge, as a share of the string."),
+        "pluck_position": Parameter(
+            0.03, 0.5, 0.17, "", "Distance from the bridge, as a share of the string."
+        ),
         "release": Parameter(0.02, 4, 0.15, "s", "Time for the damper to take off 60 dB.", "log"),
         "decay_slope": Parameter(0, 1.5, 0.5, "", "At 1, each octave up rings half as long; at 0, as long."),
         "stiffness": Parameter(0, 0.002, 3e-5, "", "Inharmonicity B at C4. It doubles with each octave."),
@@ -21,4 +25,5 @@ STRING = Model(
     },
     tables=COMMON_TABLES,
     highest_hz=4800,
+    shortest_period=9,
 )

@@ -58,5 +58,6 @@ VOICE = Model(
         ),
     },
     highest_hz=2100,
+    shortest_period=12,
     design=design,
 )

@@ -1,0 +1,51 @@
+"""An instrument's body: resonators side by side, each a wave digital mass, spring and load in series.
+
+It is fed one way from the voices of a part. No resonator stores more than its input brought, and each falls
+to exactly zero after it.
+"""
+
+from synth.kernel.arithmetic import ONE, WAVE_MAX
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import quantize_ports, scatter
+from synth.kernel.lanes import Ints, Reals, bits_of, every, to_reals
+from synth.kernel.maths import warp, with_lane
+from synth.kernel.memory import Record
+
+# Full scale as a wave. A sharp, low resonator holds a hundred times its input, and a part can exceed 1.
+_UNIT = 2.0**22
+
+
+@routine
+def tune_row(resonators: Record, modes: Record, frequency_hz: Reals, rate: float) -> None:
+    frequency = warp(frequency_hz, rate)
+    shares = (1.0 / modes.q, 1.0 / frequency, modes.spring * frequency)
+    resonators.load_port, resonators.mass_port, resonators.spring_port = quantize_ports(shares)
+
+
+@inline
+def tune_low_cut(part: Record, patch: Record, rate: float) -> None:
+    """The first resonator has no spring. It is a lowpass, and is taken away from the direct sound."""
+    modes = patch.body[0]
+    tune_row(part.resonators[0], modes, with_lane(modes.frequency, 0, part.low_cut), rate)
+
+
+@inline
+def as_wave(sample: float) -> Ints:
+    return every(int(min(max(sample * _UNIT, -WAVE_MAX), WAVE_MAX)))
+
+
+@inline
+def resonate(resonators: Record, wave: Ints) -> Reals:
+    """One sample of eight resonators, each with a peak gain of 1."""
+    gammas = (resonators.load_port, resonators.mass_port, resonators.spring_port)
+    waves, current = scatter(gammas, (wave, -resonators.mass, resonators.spring))
+    _, resonators.mass, resonators.spring = waves
+    return to_reals(current) * (to_reals(gammas[0]) * (0.5 / (ONE * _UNIT)))
+
+
+@inline
+def is_ringing(part: Record, rows: int) -> bool:
+    waves = every(0)
+    for row in range(rows):
+        waves |= part.resonators[row].mass | part.resonators[row].spring
+    return bits_of(waves != 0) != 0

@@ -1,0 +1,60 @@
+"""One kernel's memory, and the call that runs it."""
+
+import numpy as np
+
+from synth.kernel.cache import load_kernel
+from synth.kernel.layout import (
+    ALIGNMENT,
+    CELLS,
+    GROUP,
+    KEYS,
+    LANES,
+    LEDGER_SPLIT,
+    LOWEST_HZ,
+    STATE,
+    voice_capacity,
+)
+
+_LINE_SLACK = 32  # cells beyond the longest period, for the interpolator's taps
+
+
+class Instance:
+    """``state`` is the STATE record. Fill its patches before the first ``process``."""
+
+    def __init__(self, rate: int, polyphony: int) -> None:
+        kernel = load_kernel()
+        self._process = kernel.process
+        line_length = 1 << int(rate / LOWEST_HZ + _LINE_SLACK).bit_length()
+        capacity = voice_capacity(polyphony)
+        groups = -(-capacity // LANES)
+        strides = [
+            GROUP.itemsize + size + lines * line_length * CELLS.itemsize for size, lines in kernel.sizes
+        ]
+        offsets = STATE.itemsize + groups * np.cumsum([0, *strides])
+
+        # Every model has room for every voice. The system only backs the pages that are touched.
+        memory = np.zeros(offsets[-1] + ALIGNMENT, np.uint8)
+        self._memory = memory[-memory.ctypes.data % ALIGNMENT :]
+        self._address = self._memory.ctypes.data
+        self.state = state = self._memory[: STATE.itemsize].view(STATE)[0]
+        state["rate"], state["line_length"] = rate, line_length
+        state["polyphony"], state["capacity"] = polyphony, capacity
+        state["pitches"] = np.arange(KEYS)
+        for section, offset, stride in zip(state["sections"], offsets, strides, strict=False):
+            section["offset"], section["stride"], section["groups"] = offset, stride, groups
+
+    def process(self, events: np.ndarray, frames: int) -> np.ndarray:
+        """``events`` is a contiguous array of EVENT records, in order."""
+        out = np.empty((frames, 2), np.float32)
+        address = events.ctypes.data if len(events) else 0
+        if self._process(self._address, address, len(events), out.ctypes.data, frames):
+            raise IndexError("the kernel failed a bounds check")
+        return out
+
+    def energy(self) -> int:
+        return sum(limb << (place * LEDGER_SPLIT) for place, limb in enumerate(self.state["energy"].tolist()))
+
+    def groups(self, model: int) -> np.ndarray:
+        """A live view of one model's GROUP records."""
+        offset, stride, groups, _ = self.state["sections"][model].tolist()
+        return np.ndarray((groups,), GROUP, self._memory, offset, (stride,))

@@ -1,0 +1,216 @@
+"""Numba types for the records in ``layout``: a ``Record`` is an address with named fields, a ``Row`` an
+address with a length. Reading a field of eight lanes gives a vector. Nothing here owns or counts memory.
+"""
+
+import operator
+import zlib
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core import cgutils
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+from synth.kernel.lanes import Vector, check_index, fits, ints, reals, spread
+from synth.kernel.layout import CELLS, INTS, LANES, REALS
+
+Record: TypeAlias = Any
+Row: TypeAlias = Any
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_ADDRESS = ir.IntType(8).as_pointer()
+_ROW = ir.LiteralStructType([_ADDRESS, _I64])
+_CELLS = ir.VectorType(_I32, LANES)
+
+
+class _Place(types.Type):
+    def __init__(self, dtype: np.dtype) -> None:
+        super().__init__(f"{type(self).__name__}{zlib.crc32(str(dtype).encode()):x}")
+        self.layout = dtype
+
+    @property
+    def key(self) -> np.dtype:
+        return self.layout
+
+    def field(self, name: str) -> tuple[np.dtype, int] | None:
+        found = (self.layout.fields or {}).get(name)
+        return found and (found[0], found[1])
+
+
+class RecordType(_Place):
+    pass
+
+
+class RowType(_Place):
+    pass
+
+
+register_model(RecordType)(type("Model", (models.OpaqueModel,), {}))
+
+
+@register_model(RowType)
+class _RowModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, row: RowType) -> None:
+        super().__init__(manager, row, _ROW)
+
+
+def _type_of(dtype: Any) -> Any:
+    if dtype.subdtype:
+        base, shape = dtype.subdtype
+        return RowType(np.dtype((base, shape[1:])) if shape[1:] else base)
+    if dtype in (INTS, CELLS, REALS):
+        return reals if dtype == REALS else ints
+    return RecordType(dtype) if dtype.names else from_dtype(dtype)
+
+
+def _row(builder: Any, address: Any, length: Any) -> Any:
+    return builder.insert_value(builder.insert_value(_ROW(ir.Undefined), address, 0), length, 1)
+
+
+def _pointer(context: Any, builder: Any, address: Any, dtype: np.dtype) -> Any:
+    stored = _CELLS if dtype == CELLS else context.get_value_type(_type_of(dtype))
+    return builder.bitcast(address, stored.as_pointer())
+
+
+def _load(context: Any, builder: Any, address: Any, dtype: np.dtype) -> Any:
+    kind = _type_of(dtype)
+    if isinstance(kind, RowType):
+        return _row(builder, address, _I64(dtype.shape[0]))
+    if isinstance(kind, RecordType):
+        return address
+    value = builder.load(_pointer(context, builder, address, dtype), align=4)
+    return builder.sext(value, ints.llvm) if dtype == CELLS else value
+
+
+def _store(context: Any, builder: Any, address: Any, dtype: np.dtype, value: Any, given: Any) -> None:
+    kind = _type_of(dtype)
+    if isinstance(kind, Vector) and fits(given, kind):
+        value = spread(context, builder, value, given, kind)
+    elif isinstance(kind, types.Number):
+        value = context.cast(builder, value, given, kind)
+    else:
+        raise TypeError(f"cannot store {given} in {kind}")
+    value = builder.trunc(value, _CELLS) if dtype == CELLS else value
+    builder.store(value, _pointer(context, builder, address, dtype), align=4)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = RecordType
+
+    def generic_resolve(self, record: RecordType, name: str) -> Any:
+        field = record.field(name)
+        return field and _type_of(field[0])
+
+    def resolve_setattr(self, record: RecordType, name: str) -> Any:
+        return self.generic_resolve(record, name)
+
+
+@lower_getattr_generic(RecordType)
+def _get_field(context: Any, builder: Any, record: Any, address: Any, name: str) -> Any:
+    dtype, offset = record.field(name)
+    return _load(context, builder, builder.gep(address, [_I64(offset)]), dtype)
+
+
+@lower_setattr_generic(RecordType)
+def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    dtype, offset = signature.args[0].field(name)
+    _store(context, builder, builder.gep(args[0], [_I64(offset)]), dtype, args[1], signature.args[1])
+
+
+@infer_global(operator.getitem)
+class _GetItem(AbstractTemplate):
+    def generic(self, args: Any, keywords: Any) -> Any:
+        row = args[0]
+        return _type_of(row.layout)(row, types.int64) if isinstance(row, RowType) else None
+
+
+@infer_global(operator.setitem)
+class _SetItem(AbstractTemplate):
+    def generic(self, args: Any, keywords: Any) -> Any:
+        return types.none(args[0], types.int64, args[2]) if isinstance(args[0], RowType) else None
+
+
+def _item(context: Any, builder: Any, row_type: RowType, row: Any, index: Any) -> Any:
+    check_index(context, builder, index, builder.extract_value(row, 1))
+    return builder.gep(builder.extract_value(row, 0), [builder.mul(index, _I64(row_type.layout.itemsize))])
+
+
+@lower_builtin(operator.getitem, RowType, types.Integer)
+def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    row = signature.args[0]
+    return _load(context, builder, _item(context, builder, row, *args), row.layout)
+
+
+@lower_builtin(operator.setitem, RowType, types.Integer, types.Any)
+def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    row, _, given = signature.args
+    _store(context, builder, _item(context, builder, row, *args[:2]), row.layout, args[2], given)
+
+
+@intrinsic
+def count(typer: Any, row: Any) -> Any:
+    """The length of a row."""
+    return types.int64(row), lambda context, builder, signature, args: builder.extract_value(args[0], 1)
+
+
+def _start(builder: Any, kind: Any, place: Any) -> Any:
+    if isinstance(kind, types.Integer):
+        return builder.inttoptr(place, _ADDRESS)
+    return builder.extract_value(place, 0) if isinstance(kind, RowType) else place
+
+
+def row_at(dtype: np.dtype) -> Any:
+    """A compiled ``f(place, offset, length)``: the row of ``dtype`` some bytes past a record or an address."""
+
+    def view(typer: Any, place: Any, offset: Any, length: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            return _row(builder, builder.gep(_start(builder, place, args[0]), [args[1]]), args[2])
+
+        return RowType(dtype)(place, types.int64, types.int64), emit
+
+    return intrinsic(view)
+
+
+def row_of(dtype: np.dtype) -> Any:
+    """A compiled ``f(place)``: the memory of a record or a row, as a row of ``dtype``."""
+
+    def view(typer: Any, place: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            items = builder.extract_value(args[0], 1) if isinstance(place, RowType) else _I64(1)
+            length = builder.udiv(builder.mul(items, _I64(place.layout.itemsize)), _I64(dtype.itemsize))
+            return _row(builder, _start(builder, place, args[0]), length)
+
+        return RowType(dtype)(place), emit
+
+    return intrinsic(view)
+
+
+@intrinsic
+def gather(typer: Any, cells: Any, indices: Any) -> Any:
+    """From a row of CELLS, each lane's own cell at its own index."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        row, index = args
+        start = builder.bitcast(builder.extract_value(row, 0), _I32.as_pointer())
+        for lane in range(LANES):
+            check_index(
+                context, builder, builder.extract_element(index, _I32(lane)), builder.extract_value(row, 1)
+            )
+        pointers = ir.VectorType(start.type, LANES)
+        offsets = builder.mul(index, ints.llvm([CELLS.itemsize] * LANES))
+        offsets = builder.add(offsets, ints.llvm([4 * lane for lane in range(LANES)]))
+        base = spread(context, builder, builder.ptrtoint(start, _I64), types.int64, ints)
+        everywhere = ir.VectorType(ir.IntType(1), LANES)([1] * LANES)
+        callee = cgutils.get_or_insert_function(
+            builder.module,
+            ir.FunctionType(_CELLS, [pointers, _I32, everywhere.type, _CELLS]),
+            f"llvm.masked.gather.v{LANES}i32.v{LANES}p0",
+        )
+        addresses = builder.inttoptr(builder.add(base, offsets), pointers)
+        return builder.sext(builder.call(callee, [addresses, _I32(4), everywhere, _CELLS(None)]), ints.llvm)
+
+    return (ints(cells, ints), emit) if cells == RowType(CELLS) else None

@@ -1,0 +1,73 @@
+"""Coefficients that move in straight lines, and never leave the region where their junction is passive.
+
+That region is a ball, so it holds every straight line between two of its points. A ramp's step is rounded,
+which can push it off the line by less than one unit a sample in each coordinate. Each target is therefore put
+MARGIN units inside the ball, more than PERIOD steps of that error can add up to. A ramp may then be aimed anew
+at any sample, from wherever it has got to.
+"""
+
+from synth.kernel.arithmetic import truncate
+from synth.kernel.jit import inline
+from synth.kernel.lanes import Ints, Reals, bits_of, every, mask_of, where
+from synth.kernel.layout import INTS, PERIOD, record
+from synth.kernel.memory import Record, Row, count, row_of
+
+MARGIN = 3 * PERIOD  # at least PERIOD * sqrt(coordinates), for up to nine coordinates
+_PERIOD_BITS = PERIOD.bit_length() - 1
+
+RAMP = record(value=INTS, step=INTS)
+
+ramps_in = row_of(RAMP)
+
+
+@inline
+def aim(ramp: Record, target: Ints, group: Record) -> None:
+    """Head the due lanes for a target that they will reach in PERIOD samples. Fresh lanes start there."""
+    due = mask_of(group.due)
+    # A step cannot cover the last few units, and a drive or a closed port has to be exactly zero.
+    arrived = due & (target == 0) & (ramp.value < PERIOD) & (ramp.value > -PERIOD)
+    value = where(mask_of(group.fresh) | arrived, target, ramp.value)
+    ramp.value = value
+    ramp.step = where(due, truncate(target - value, _PERIOD_BITS), where(mask_of(group.alive), ramp.step, 0))
+
+
+@inline
+def any_moving(ramps: Row, length: int) -> bool:
+    steps = every(0)
+    for index in range(length):
+        steps = steps | ramps[index].step
+    return bits_of(steps != 0) != 0
+
+
+@inline
+def advance(ramps: Row, length: int) -> None:
+    for index in range(length):
+        ramps[index].value += ramps[index].step
+
+
+@inline
+def is_moving(coefficients: Record) -> bool:
+    """Whether any ramp moves, in a record made of ramps."""
+    return any_moving(ramps_in(coefficients), count(ramps_in(coefficients)))
+
+
+@inline
+def advance_all(coefficients: Record) -> None:
+    advance(ramps_in(coefficients), count(ramps_in(coefficients)))
+
+
+@inline
+def aim_glide(glide: Record, target: Reals, group: Record) -> None:
+    """``aim`` for a float, outside the loops."""
+    due = mask_of(group.due)
+    arrived = due & (abs(target - glide.value) < 1e-9)
+    value = where(mask_of(group.fresh) | arrived, target, glide.value)
+    glide.value = value
+    glide.step = where(due, (target - value) * (1 / PERIOD), where(mask_of(group.alive), glide.step, 0.0))
+
+
+@inline
+def glide_on(glide: Record) -> Reals:
+    value = glide.value + glide.step
+    glide.value = value
+    return value

@@ -1,0 +1,221 @@
+"""The reed: a valve on a cylinder that ends in a few shaped sections and a bell.
+
+    breath ─ reed ─ tuning ─ wall loss ─ foot ─ bell ─ tone ─ out
+              └──────── delay line ───────┘
+
+The reed is a reflection coefficient that depends on the pressure across it, after McIntyre, Schumacher and
+Woodhouse as Smith put them in wave terms. It is never more than 1 in size, so without breath it only absorbs.
+"""
+
+import math
+
+from synth.kernel import breath, delay, tube
+from synth.kernel.arithmetic import (
+    FRACTION_BITS,
+    NOMINAL,
+    ONE,
+    Energy,
+    no_energy,
+    plus_wave,
+    saturate,
+    settle,
+)
+from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, crossover, shelf, shelf_response
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import TURN, aim_turn, turn
+from synth.kernel.lanes import Ints, Mask, Reals, every, maximum, minimum, sqrt, to_ints, to_reals
+from synth.kernel.layout import INTS, LANES, REALS, record
+from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, warp, with_lane
+from synth.kernel.memory import Record, Row, row_of
+from synth.kernel.ramps import RAMP, advance_all, aim, aim_glide, glide_on, is_moving
+from synth.models.reed import DESIGN, FOOT_LENGTH, REED, SOUND_SPEED
+
+BRIGHTNESS = REED.index("brightness")
+EMBOUCHURE = REED.index("embouchure")
+BREATH_NOISE = REED.index("breath_noise")
+ATTACK = REED.index("attack")
+RELEASE = REED.index("release")
+FLARE = REED.index("flare")
+BORE_LOSS = REED.index("bore_loss")
+
+BLOWN = True
+LINES = 1
+_MOST_SECTIONS = tube.most_sections(FOOT_LENGTH, SOUND_SPEED)
+
+# Pressures are shares of the one that shuts the reed, which is NOMINAL. It speaks above a third.
+_CLOSING_BITS = 28
+_SOFTEST, _HARDEST = 0.47, 0.66
+_FIRST_BREATH = 0.05  # the effort by which the pressure has come up to the softest
+_TIGHTEST, _MOST_OPEN = 0.8, 1.3  # the reed's admittance at rest, over the bore's
+_WIDEST_OPENING = int(1.4 * ONE)
+_WALL_CORNER_HZ = 2500.0
+
+STATE = record(
+    coefficients=record(aperture=RAMP, tuning=TURN, wall=SHELF, bell=TURN, tone=(TURN, 2)),
+    breath=breath.BREATH,
+    length=delay.LENGTH,
+    line=delay.LINE,
+    tuning=INTS,
+    wall=INTS,
+    bell=INTS,
+    tone=(INTS, 2),
+    bore_radius=REALS,
+    radii=(REALS, _MOST_SECTIONS),
+    foot=tube.tube_record(_MOST_SECTIONS),
+)
+
+_design_in = row_of(DESIGN)
+
+
+@inline
+def _sections(kernel: Record) -> int:
+    return tube.sections_in(FOOT_LENGTH, SOUND_SPEED, kernel.rate)
+
+
+@inline
+def _cut_foot(kernel: Record, group: Record, reed: Record) -> None:
+    length = FOOT_LENGTH * 2 * kernel.rate / SOUND_SPEED
+    for lane in range(LANES):
+        if group.fresh >> lane & 1:
+            design = _design_in(kernel.patches[group.patch[lane]].design)[0]
+            reed.bore_radius = with_lane(reed.bore_radius, lane, design.bore_radius)
+            tube.cut(design.foot, length, design.bore_radius, reed.radii, _sections(kernel), lane)
+
+
+@inline
+def _aim_foot(
+    kernel: Record, group: Record, reed: Record, frequency: Reals, omega: Reals
+) -> tuple[Reals, Reals]:
+    """Shape the foot and its bell. Gives the lag of their reflection, and how much of a wave gets out."""
+    sections, flare = _sections(kernel), group.controls.values[FLARE]
+    right = blend(reed.bore_radius, reed.radii[sections - 1], flare)
+    corner = warp(tube.radiation_corner_hz(right, SOUND_SPEED), kernel.rate)
+    aim_allpass(reed.coefficients.bell, 1.0 / corner, group)
+
+    # Carry the waves at the fundamental back from the bell, as two complex numbers: onward and returning.
+    onward_real, onward_imaginary = every(1.0), frequency / corner
+    back_real, back_imaginary = every(-1.0), every(0.0)
+    scale = 1.0 / (1.0 + frequency * frequency)
+    cos, sin = (1.0 - frequency * frequency) * scale, 2.0 * frequency * scale
+    escaping = frequency / corner
+    for index in range(sections - 1, -1, -1):
+        left = blend(reed.bore_radius, reed.radii[index - 1], flare) if index else reed.bore_radius
+        s, c = tube.reflection(left, right)
+        aim_turn(reed.foot.junctions.at[index], s, c, group)
+        real, imaginary = back_real * cos + back_imaginary * sin, back_imaginary * cos - back_real * sin
+        back_real, back_imaginary = real + s * onward_real, imaginary + s * onward_imaginary
+        onward_real, onward_imaginary = onward_real + s * real, onward_imaginary + s * imaginary
+        escaping *= c
+        right = left
+    real = -(back_real * onward_real + back_imaginary * onward_imaginary)
+    imaginary = back_imaginary * onward_real - back_real * onward_imaginary
+    lag = angle(real, imaginary)
+    return lag, escaping / sqrt(onward_real * onward_real + onward_imaginary * onward_imaginary)
+
+
+@inline
+def _aim_breath(group: Record, reed: Record) -> Reals:
+    """Gives the envelope."""
+    values, effort = group.controls.values, group.controls.effort
+    envelope = breath.follow_envelope(reed.breath, values[ATTACK], values[RELEASE], group)
+    # The pressure leads the envelope, for the reed has to speak before it can swell.
+    rise = smoothstep(3.0 * envelope) * minimum(effort * (1 / _FIRST_BREATH), 1.0)
+    drive = 0.5 * NOMINAL * rise * blend(_SOFTEST, _HARDEST, effort)
+    aim_glide(reed.breath.drive, drive, group)
+    aim_glide(reed.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE], group)
+    aim(reed.coefficients.aperture, to_ints(blend(_TIGHTEST, _MOST_OPEN, values[EMBOUCHURE]) * ONE), group)
+    return envelope
+
+
+@routine
+def control(kernel: Record, group: Record, reed: Record) -> Reals:
+    """Aim the coefficients, tuning the loop to half a cycle: the open end inverts. Gives the loudness."""
+    controls, values = group.controls, group.controls.values
+    hz = controls.hz
+    omega = hz * (2 * math.pi / kernel.rate)
+    frequency = warp(hz, kernel.rate)
+    if group.fresh:
+        _cut_foot(kernel, group, reed)
+    envelope = _aim_breath(group, reed)
+
+    lag, escaping = _aim_foot(kernel, group, reed, frequency, omega)
+    # Wall loss goes with the bore's length times the root of frequency.
+    loss = (0.2 + values[BORE_LOSS]) * sqrt(150.0 / hz)
+    treble, corner = exp(-2.0 * loss), warp(every(_WALL_CORNER_HZ), kernel.rate)
+    aim_shelf(reed.coefficients.wall, exp(-0.04 * loss), treble, corner, group)
+    lag -= angle(*shelf_response(treble, corner, frequency))
+    remainder = delay.tune(reed.length, (math.pi - lag) / omega, omega, frequency, kernel.line_length, group)
+    aim_allpass(reed.coefficients.tuning, remainder, group)
+    delay.tighten(reed.line, reed.length, kernel.now, group)
+
+    # A real reed's tone loses its treble as it softens far faster than this one's, which beats at any level.
+    octaves = 3.0 * values[BRIGHTNESS] + 3.0 * controls.effort * (0.5 + 0.5 * envelope)
+    tone_hz = 0.5 * hz + 60.0 * exp2(octaves)
+    aim_allpass(reed.coefficients.tone[0], 1.0 / warp(tone_hz, kernel.rate), group)
+    aim_allpass(reed.coefficients.tone[1], 1.0 / warp(minimum(4.0 * tone_hz, 9000.0), kernel.rate), group)
+    # The player evens out the scale, which the bell would favour towards the top.
+    evenness = sqrt(1.0 + (hz / tone_hz) * (hz / tone_hz)) / maximum(escaping, 1e-3)
+    return (0.2 + 0.8 * smoothstep(envelope)) * evenness * sqrt(sqrt(hz * (1 / 440))) * 0.3
+
+
+@routine
+def start(kernel: Record, group: Record, reed: Record, memory: Row, lane: int) -> None:
+    """The air in the bore is still."""
+    cells = delay.cells_of(memory, 0, kernel.line_length)
+    for first in range(-int(reed.length.samples.value[lane]) - delay.TAPS, 0, LANES):
+        delay.load(reed.line, cells, lane, group.head + first, -first, every(0))
+
+
+@inline
+def reed_reflect(aperture: Ints, half_mouth: Ints, arriving: Ints) -> Ints:
+    """The wave that leaves the mouthpiece. The opening closes as a square, with no corner to alias."""
+    across = saturate(half_mouth - arriving)
+    opening = clamp(ONE - (across << (FRACTION_BITS + 1 - _CLOSING_BITS)), 0, _WIDEST_OPENING)
+    reflection = maximum(ONE - ((aperture * ((opening * opening) >> FRACTION_BITS)) >> FRACTION_BITS), -ONE)
+    return saturate(half_mouth - settle(reflection * across))
+
+
+@routine
+def run(kernel: Record, group: Record, reed: Record, memory: Row, frames: int) -> None:
+    coefficients, foot, sections = reed.coefficients, reed.foot, _sections(kernel)
+    cells, noise_step = delay.cells_of(memory, 0, kernel.line_length), breath.noise_step(kernel.rate)
+    moving, reshaping = is_moving(coefficients), tube.is_reshaping(foot, sections)
+    mode = delay.first_mode(reed.length, group)
+    for frame in range(frames):
+        if moving:
+            advance_all(coefficients)
+        if reshaping:
+            tube.reshape(foot, sections)
+        if mode != delay.WHOLE:
+            mode = delay.move(reed.length, frame == 0)
+        head = group.head + frame
+        gust = 1.0 + glide_on(reed.breath.noise) * breath.turbulence(reed.breath, noise_step)
+        half_mouth = to_ints(glide_on(reed.breath.drive) * gust)
+
+        at_reed = delay.read(reed.line, cells, reed.length, head, mode)
+        wave = reed_reflect(coefficients.aperture.value, half_mouth, at_reed)
+        wave, reed.tuning = allpass(coefficients.tuning, wave, reed.tuning)
+        wave, reed.wall = shelf(coefficients.wall, wave, reed.wall)
+
+        tube.propagate(foot, sections)
+        foot.waves[0], returning = turn(foot.junctions.at[0], wave, foot.waves[0])
+        delay.write(reed.line, cells, head, returning)
+        reflected, radiated, reed.bell = crossover(coefficients.bell, foot.waves[sections - 1], reed.bell)
+        foot.waves[sections - 1] = -reflected
+
+        for stage in range(2):
+            radiated, _, reed.tone[stage] = crossover(coefficients.tone[stage], radiated, reed.tone[stage])
+        group.out[frame] = to_reals(radiated)
+
+
+@routine
+def stored_energy(kernel: Record, reed: Record) -> Energy:
+    energy = tube.plus_tube(delay.plus_line(no_energy(), reed.line), reed.foot, _sections(kernel))
+    for wave in (reed.tuning, reed.wall, reed.bell, reed.tone[0], reed.tone[1]):
+        energy = plus_wave(energy, wave)
+    return energy
+
+
+@inline
+def is_driven(group: Record, reed: Record) -> Mask:
+    return breath.is_driven(reed.breath, group)

@@ -1,0 +1,126 @@
+"""Runs each model's groups of voices. A model's kernel module gives:
+
+``STATE``, ``LINES``, ``BLOWN``
+    Its record of lanes, its number of delay lines, and whether breath and pressure set its effort.
+``control(kernel, group, state)``
+    Aim the due lanes' coefficients from ``group.controls``, and give the scale of the output.
+``start(kernel, group, state, memory, lane)``
+    Prepare the delay lines of a lane whose first ``control`` has just run.
+``run(kernel, group, state, memory, frames)``
+    Fill ``group.out``.
+``stored_energy(kernel, state)``, ``is_driven(group, state)``
+    A voice ends when it stores nothing and nothing drives it, and in no other way.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+from importlib import import_module
+from types import ModuleType
+
+from synth.kernel.arithmetic import LOW_MASK
+from synth.kernel.controls import update_controls
+from synth.kernel.jit import inline, routine
+from synth.kernel.lanes import bits_of, mask_of, where
+from synth.kernel.layout import CELLS, GROUP, INTS, LANES, LEDGER_SPLIT, PERIOD
+from synth.kernel.maths import next_random, with_lane
+from synth.kernel.memory import Record, Row, count, row_at, row_of
+from synth.kernel.mixer import collect
+from synth.kernel.ramps import aim_glide
+from synth.kernel.voices import free, group_of
+from synth.models import MODELS
+from synth.models.base import Model
+
+KERNELS = [import_module(f"synth.kernel.{name}") for name in MODELS]
+
+_GROUP_BYTES = GROUP.itemsize
+_lanes_in = row_of(INTS)
+_cells_at = row_at(CELLS)
+
+
+@routine
+def _clear(lanes: Row, fresh: int) -> None:
+    for index in range(count(lanes)):
+        lanes[index] = where(mask_of(fresh), 0, lanes[index])
+
+
+@routine
+def _seed(kernel: Record, group: Record) -> None:
+    """Each note gets its own noise and drift, the same on every run."""
+    for lane in range(LANES):
+        if group.fresh >> lane & 1:
+            scrambled = (kernel.voices[group.voice[lane]].serial * 0x9E3779B1) & 0xFFFFFFFF | 1
+            seed = next_random(with_lane(group.controls.seed, lane, scrambled))
+            group.controls.seed = with_lane(group.controls.seed, lane, seed[lane])
+
+
+@routine
+def _retire(kernel: Record, group: Record, lanes: int) -> None:
+    for lane in range(LANES):
+        if lanes >> lane & 1:
+            free(kernel, kernel.voices[group.voice[lane]])
+
+
+def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Callable]:
+    """One model's ``play`` and ``tally``."""
+    state_at, state_size, lines = row_at(module.STATE), module.STATE.itemsize, module.LINES
+    parameters, blown, voiced = len(model.parameters), module.BLOWN, model.self_oscillating
+    control, start, run = module.control, module.start, module.run
+    stored_energy, is_driven = module.stored_energy, module.is_driven
+
+    @routine
+    def play(kernel: Record, frames: int) -> None:
+        section, used = kernel.sections[number], 0
+        for index in range(section.groups_used):
+            group = group_of(kernel, number, index)
+            state = state_at(group, _GROUP_BYTES, 1)[0]
+            memory = _cells_at(state, state_size, lines * kernel.line_length)
+            if group.alive and kernel.now % PERIOD == 0:
+                high, low = stored_energy(kernel, state)
+                over = bits_of(((high | low) == 0) & ~is_driven(group, state))
+                _retire(kernel, group, over & group.alive & ~group.fresh)
+                group.due = group.alive
+            if not group.alive:
+                continue
+            if group.fresh:
+                _clear(_lanes_in(state), group.fresh)
+                _clear(_lanes_in(group.controls), group.fresh)
+                _seed(kernel, group)
+            if group.due:
+                gain = update_controls(kernel, group, parameters, blown, voiced)
+                aim_glide(group.gain, gain * control(kernel, group, state), group)
+                for lane in range(LANES):
+                    if group.fresh >> lane & 1:
+                        start(kernel, group, state, memory, lane)
+                group.due = group.fresh = 0
+            run(kernel, group, state, memory, frames)
+            group.head += frames
+            collect(kernel, group, frames)
+            used = index + 1
+        section.groups_used = used
+
+    @routine
+    def tally(kernel: Record, frames: int) -> None:
+        for index in range(kernel.sections[number].groups_used):
+            group = group_of(kernel, number, index)
+            high, low = stored_energy(kernel, state_at(group, _GROUP_BYTES, 1)[0])
+            for lane in range(LANES):
+                if group.alive >> lane & 1:
+                    kernel.energy[0] += low[lane]
+                    kernel.energy[1] += high[lane] & LOW_MASK
+                    kernel.energy[2] += high[lane] >> LEDGER_SPLIT
+
+    return play, tally
+
+
+def _then(first: Callable, second: Callable) -> Callable:
+    @inline
+    def both(kernel: Record, frames: int) -> None:
+        first(kernel, frames)
+        second(kernel, frames)
+
+    return both
+
+
+_BOUND = [_bind(number, *pair) for number, pair in enumerate(zip(MODELS.values(), KERNELS, strict=True))]
+play_voices = reduce(_then, (play for play, _ in _BOUND))
+tally_energy = reduce(_then, (tally for _, tally in _BOUND))

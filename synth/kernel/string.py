@@ -1,0 +1,244 @@
+"""The plucked string: two polarisations, each a loop of force waves, joined at a yielding bridge.
+
+    ┌─ delay line ─ tuning ─ stiffness ─ loss ─┐ vertical
+    ├──────────────── bridge ──────────────────┤ (a mass on a damped spring)
+    └─ delay line ─ tuning ─ stiffness ─ loss ─┘ horizontal
+
+After Jaffe and Smith's extensions of the Karplus-Strong string, with Weinreich's coupling. A pluck is an
+initial state, so the string has no drive at all: from its first sample its energy can only fall.
+"""
+
+import math
+
+from synth.kernel import delay
+from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave
+from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import TURN, aim_ports, quantize_ports, scatter
+from synth.kernel.lanes import (
+    Ints,
+    Mask,
+    Reals,
+    every,
+    lane_numbers,
+    mask_of,
+    maximum,
+    minimum,
+    sqrt,
+    to_ints,
+    to_reals,
+)
+from synth.kernel.layout import INTS, LANES, record
+from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, smoothstep, warp
+from synth.kernel.memory import Record, Row
+from synth.kernel.ramps import RAMP, advance_all, is_moving
+from synth.models.string import STRING
+
+DECAY = STRING.index("decay")
+BRIGHTNESS = STRING.index("brightness")
+HARDNESS = STRING.index("hardness")
+PLUCK_POSITION = STRING.index("pluck_position")
+RELEASE = STRING.index("release")
+DECAY_SLOPE = STRING.index("decay_slope")
+STIFFNESS = STRING.index("stiffness")
+BRIDGE = STRING.index("bridge")
+BRIDGE_FREQUENCY = STRING.index("bridge_frequency")
+BEATING = STRING.index("beating")
+PLUCK_ANGLE = STRING.index("pluck_angle")
+
+BLOWN = False
+LINES = 2
+_C4_HZ = 261.6256
+_STIFFNESS_STAGES = 3
+
+_LOSS_CORNER_HZ = 5000.0  # below it, loss grows with the square of frequency, as friction in a string does
+_DULLEST_TREBLE_RATE = 300.0  # nepers a second, far above the corner, at no brightness
+_BRIGHTNESS_OCTAVES = 6.5  # how far full brightness brings that rate down
+_DAMPER_TREBLE = 5.0  # felt and flesh take the treble this many times faster
+_MUTE_RATE = T60_NEPERS / 0.08  # the finger that comes down to pluck again
+_CHOKE_RATE = T60_NEPERS / 0.005
+# The treble loss and the bridge may each take this much of the fundamental's decay, so that the rest is
+# never negative, and high strings ring as long as the preset says.
+_TREBLE_SHARE, _BRIDGE_SHARE = 0.55, 0.2
+_BRIDGE_Q = 1.2
+_BRIDGE_LEAN = 0.04  # sin² of the angle between the vertical and the way that the bridge moves
+_SIDEWAYS_RADIATION = 0.3
+
+_SOFTEST_PLUCK_HZ = 180.0  # the corner of the pluck's spectrum at C4, with every control at its least
+_PLUCK_OCTAVES = (2.8, 1.8, 2.0)  # what hardness, velocity and brightness add to it
+
+POLARISATION = record(line=delay.LINE, tuning=INTS, stiffness=(INTS, _STIFFNESS_STAGES), loss=INTS)
+STATE = record(
+    coefficients=record(tuning=(TURN, LINES), stiffness=TURN, loss=SHELF, bridge=(RAMP, 5)),
+    length=delay.LENGTH,
+    polarisations=(POLARISATION, LINES),
+    bridge_mass=INTS,
+    bridge_spring=INTS,
+)
+
+
+@inline
+def _aim_bridge(
+    string: Record, group: Record, frequency: Reals, budget: Reals, rate: float
+) -> tuple[Reals, Reals]:
+    """Gives the bridge's loss in nepers and its lag in radians, at the fundamental."""
+    values = group.controls.values
+    resonance = warp(values[BRIDGE_FREQUENCY], rate)
+    load = every(1 / _BRIDGE_Q)
+    reactance = frequency / resonance - resonance / frequency
+    admittance = 1.0 / (load * load + reactance * reactance)
+    # Away from the resonance the string may be coupled harder, for the sake of the partials that are on it.
+    impedance = 0.5 * values[BRIDGE] * _BRIDGE_SHARE * minimum(budget, 0.1) / (load * admittance + 0.1)
+    shares = (impedance * (1 - _BRIDGE_LEAN), impedance * _BRIDGE_LEAN, load, 1.0 / resonance, resonance)
+    aim_ports(string.coefficients.bridge, quantize_ports(shares), group)
+    return 2.0 * shares[0] * load * admittance, -2.0 * shares[0] * reactance * admittance
+
+
+@inline
+def _aim_loss(
+    string: Record, group: Record, frequency: Reals, budget: Reals, elsewhere: Reals, rate: float
+) -> Reals:
+    """Spend what is left of the loss for one round trip, and add the damper's. Gives the lag."""
+    controls = group.controls
+    seconds = 1.0 / controls.hz
+    corner = warp(every(_LOSS_CORNER_HZ), rate)
+    felt_by_fundamental = frequency * frequency / (frequency * frequency + corner * corner)
+    wanted = seconds * _DULLEST_TREBLE_RATE * exp2(-_BRIGHTNESS_OCTAVES * controls.values[BRIGHTNESS])
+    treble_loss = wanted / (1.0 + wanted * felt_by_fundamental / (_TREBLE_SHARE * budget))
+    real, imaginary = shelf_response(exp(-treble_loss), corner, frequency)
+    flat_loss = maximum(budget - elsewhere + 0.5 * LN2 * log2(real * real + imaginary * imaginary), 0.0)
+
+    contact = controls.damper * controls.damper * controls.damper
+    damping = contact * T60_NEPERS / controls.values[RELEASE] + controls.muted * _MUTE_RATE
+    treble = exp(-treble_loss - seconds * _DAMPER_TREBLE * damping)
+    gain = exp(-flat_loss - seconds * (damping + controls.choke * controls.choke * _CHOKE_RATE))
+    aim_shelf(string.coefficients.loss, gain, treble, corner, group)
+    return -angle(*shelf_response(treble, corner, frequency))
+
+
+@inline
+def _aim_stiffness(string: Record, group: Record, frequency: Reals, omega: Reals) -> Reals:
+    """Match the cubic term of the allpasses' phase, (d³ - d)ω³ / 12 each, to a stiff string's. Gives the lag."""
+    inharmonicity = group.controls.values[STIFFNESS] * group.controls.hz * (1 / _C4_HZ)
+    cubic = (12 * math.pi / _STIFFNESS_STAGES) * inharmonicity / (omega * omega * omega)
+    d = exp2(log2(cubic + 1.0) * (1 / 3))
+    d = (2.0 * d * d * d + cubic) / (3.0 * d * d - 1.0)  # Newton's step towards d³ - d = cubic
+    aim_allpass(string.coefficients.stiffness, d, group)
+    return _STIFFNESS_STAGES * allpass_lag(d, frequency)
+
+
+@routine
+def control(kernel: Record, group: Record, string: Record) -> Reals:
+    """Aim the coefficients, tuning from the phase of the whole loop. Gives the loudness."""
+    hz, values = group.controls.hz, group.controls.values
+    omega = hz * (2 * math.pi / kernel.rate)
+    frequency = warp(hz, kernel.rate)
+    octaves = log2(hz * (1 / _C4_HZ))
+    budget = T60_NEPERS * exp2(values[DECAY_SLOPE] * octaves) / (values[DECAY] * hz)
+
+    bridge_loss, lag = _aim_bridge(string, group, frequency, budget, kernel.rate)
+    lag += _aim_loss(string, group, frequency, budget, bridge_loss, kernel.rate)
+    lag += _aim_stiffness(string, group, frequency, omega)
+    remainder = delay.tune(
+        string.length, (2 * math.pi - lag) / omega, omega, frequency, kernel.line_length, group
+    )
+    flatter = values[BEATING] * (2 * math.pi * LN2 / 1200) / omega
+    aim_allpass(string.coefficients.tuning[0], remainder, group)
+    aim_allpass(string.coefficients.tuning[1], remainder + flatter, group)
+    for index in range(LINES):
+        delay.tighten(string.polarisations[index].line, string.length, kernel.now, group)
+    return every(0.25)
+
+
+@inline
+def _edge(time: Reals) -> Reals:
+    """A step through two poles: the string sliding off the finger."""
+    time = maximum(time, 0.0)
+    return 1.0 - (1.0 + time) * exp(-time)
+
+
+@routine
+def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int) -> None:
+    """Load the pluck: a triangle let go pushes on the bridge with a pulse as wide as its near side is long.
+
+    Every pluck has the same height, and velocity scales the output, so soft notes lose no precision.
+    """
+    controls, values = group.controls, group.controls.values
+    period = kernel.rate / controls.hz[lane]
+    octaves = _PLUCK_OCTAVES[0] * values[HARDNESS] + _PLUCK_OCTAVES[1] * controls.effort
+    corner_hz = _SOFTEST_PLUCK_HZ * exp2(octaves + _PLUCK_OCTAVES[2] * values[BRIGHTNESS])
+    corner_hz = (
+        corner_hz * sqrt(sqrt(controls.hz * (1 / _C4_HZ))) + 1.5 * controls.hz
+    )  # it has to fit the line
+    sharpness = 2 * math.pi * corner_hz[lane] / kernel.rate
+    position = values[PLUCK_POSITION][lane]
+    height = NOMINAL * 0.5 / math.sqrt(position)  # about the same power wherever it is plucked
+    turns = values[PLUCK_ANGLE] * (1 / 360)
+    shares = (sine(turns + 0.25)[lane], sine(turns)[lane])
+
+    whole = int(string.length.samples.value[lane])
+    for first in range(-delay.TAPS, whole, LANES):
+        time = lane_numbers() + (first + 0.5)
+        pulse = _edge(time * sharpness) - _edge((time - position * period) * sharpness)
+        pulse *= height * smoothstep((whole - time) * (8 / whole))
+        for index in range(LINES):
+            line, cells = string.polarisations[index].line, delay.cells_of(memory, index, kernel.line_length)
+            delay.load(
+                line, cells, lane, group.head - whole + first, whole - first, to_ints(pulse * shares[index])
+            )
+
+
+@inline
+def _round_trip(string: Record, index: int, wave: Ints) -> Ints:
+    coefficients, stored = string.coefficients, string.polarisations[index]
+    wave, stored.tuning = allpass(coefficients.tuning[index], wave, stored.tuning)
+    for stage in range(_STIFFNESS_STAGES):
+        wave, stored.stiffness[stage] = allpass(coefficients.stiffness, wave, stored.stiffness[stage])
+    wave, stored.loss = shelf(coefficients.loss, wave, stored.loss)
+    return wave
+
+
+@inline
+def _bridge(string: Record, vertical: Ints, horizontal: Ints) -> tuple[Ints, Ints]:
+    ports = string.coefficients.bridge
+    gammas = (ports[0].value, ports[1].value, ports[2].value, ports[3].value, ports[4].value)
+    waves, _ = scatter(gammas, (vertical, horizontal, every(0), -string.bridge_mass, string.bridge_spring))
+    vertical, horizontal, _, string.bridge_mass, string.bridge_spring = waves
+    return vertical, horizontal
+
+
+@routine
+def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int) -> None:
+    lines = (string.polarisations[0].line, string.polarisations[1].line)
+    cells = (delay.cells_of(memory, 0, kernel.line_length), delay.cells_of(memory, 1, kernel.line_length))
+    moving, mode = is_moving(string.coefficients), delay.first_mode(string.length, group)
+    for frame in range(frames):
+        if moving:
+            advance_all(string.coefficients)
+        if mode != delay.WHOLE:
+            mode = delay.move(string.length, frame == 0)
+        head = group.head + frame
+        vertical = delay.read(lines[0], cells[0], string.length, head, mode)
+        horizontal = delay.read(lines[1], cells[1], string.length, head, mode)
+        group.out[frame] = to_reals(vertical) + _SIDEWAYS_RADIATION * to_reals(horizontal)
+        vertical, horizontal = _bridge(
+            string, _round_trip(string, 0, vertical), _round_trip(string, 1, horizontal)
+        )
+        delay.write(lines[0], cells[0], head, vertical)
+        delay.write(lines[1], cells[1], head, horizontal)
+
+
+@routine
+def stored_energy(kernel: Record, string: Record) -> Energy:
+    energy = plus_wave(plus_wave(no_energy(), string.bridge_mass), string.bridge_spring)
+    for index in range(LINES):
+        stored = string.polarisations[index]
+        energy = plus_wave(plus_wave(delay.plus_line(energy, stored.line), stored.tuning), stored.loss)
+        for stage in range(_STIFFNESS_STAGES):
+            energy = plus_wave(energy, stored.stiffness[stage])
+    return energy
+
+
+@inline
+def is_driven(group: Record, string: Record) -> Mask:
+    return mask_of(0)

@@ -1,0 +1,112 @@
+"""A Kelly-Lochbaum tube in the half-rate structure (Smith 1986, figure 10).
+
+Each section is half a sample long and holds one wave, which is right-going and left-going by turns. The even
+junctions scatter, then the odd ones, so no junction waits for its neighbour. A tube has an even number of
+sections; after ``propagate`` its first and last hold the waves arriving at its ends, and the owner replaces
+them with the waves that enter.
+
+Radii here are square roots of areas in cm².
+"""
+
+import math
+
+import numpy as np
+
+from synth.kernel.arithmetic import Energy, plus_wave
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import TURN, aim_turn, turn
+from synth.kernel.lanes import Reals
+from synth.kernel.layout import INTS, MAX_RATE, PROFILE_STEPS, record
+from synth.kernel.maths import with_lane
+from synth.kernel.memory import Record, Row
+from synth.kernel.ramps import advance, any_moving, ramps_in
+
+# Below this area a section matters for the mass of its air, and above it for its springiness.
+_MIDDLING_AREA = 1.5  # cm²
+
+
+def most_sections(metres: float, sound_speed: float) -> int:
+    """Room for a tube of this length at any sample rate."""
+    return math.ceil(metres * 2 * MAX_RATE / sound_speed) + 4
+
+
+def tube_record(sections: int) -> np.dtype:
+    """``junctions.at[i]`` is on the left of ``waves[i]``."""
+    return record(junctions=record(at=(TURN, sections)), waves=(INTS, sections))
+
+
+@inline
+def sections_in(metres: float, sound_speed: float, rate: float) -> int:
+    """The even number of sections nearest to a length."""
+    return 2 * max(1, int(metres * rate / sound_speed + 0.5))
+
+
+@routine
+def cut(profile: Record, length: float, beyond: float, radii: Row, sections: int, lane: int) -> None:
+    """Lay a profile ``length`` sections long over one lane of ``radii``, with its open end at the last.
+
+    Where the profile has ended the radius is ``beyond``, and the section in which it ends has a share of each
+    area. With nothing beyond, that is the air that a closed end would hold.
+    """
+    compliance_before = mass_before = 0.0
+    for index in range(sections):
+        filled = min(max(length - index, 0.0), 1.0)
+        position = min((index + 1) / length, 1.0) * PROFILE_STEPS
+        step = min(int(position), PROFILE_STEPS - 1)
+        share = position - step
+        compliance = length * ((1 - share) * profile.compliance[step] + share * profile.compliance[step + 1])
+        mass = length * ((1 - share) * profile.mass[step] + share * profile.mass[step + 1])
+        area = (compliance - compliance_before + _MIDDLING_AREA * filled) / (
+            max(filled, 1e-9) + _MIDDLING_AREA * (mass - mass_before)
+        )
+        compliance_before, mass_before = compliance, mass
+        place = sections - 1 - index
+        radii[place] = with_lane(
+            radii[place], lane, math.sqrt(max(area * filled, 0.0) + beyond**2 * (1 - filled))
+        )
+
+
+@inline
+def reflection(left_radius: Reals, right_radius: Reals) -> tuple[Reals, Reals]:
+    """A junction's reflection coefficient for pressure arriving from the left, and its transmission."""
+    left_area, right_area = left_radius * left_radius, right_radius * right_radius
+    scale = 1.0 / (left_area + right_area)
+    return (left_area - right_area) * scale, 2.0 * left_radius * right_radius * scale
+
+
+@inline
+def radiation_corner_hz(radius: Reals, sound_speed: float) -> Reals:
+    """Where an open end passes half the power: its load is a resistance beside the mass of 0.7 radii of air."""
+    metres = radius * (0.01 / math.sqrt(math.pi))
+    return (sound_speed / (2 * math.pi * 2 * 0.7)) / metres
+
+
+@inline
+def aim_junction(tube: Record, index: int, left: Reals, right: Reals, gain: Reals, group: Record) -> None:
+    s, c = reflection(left, right)
+    aim_turn(tube.junctions.at[index], gain * s, gain * c, group)
+
+
+@inline
+def is_reshaping(tube: Record, sections: int) -> bool:
+    return any_moving(ramps_in(tube.junctions), 2 * sections)
+
+
+@inline
+def reshape(tube: Record, sections: int) -> None:
+    advance(ramps_in(tube.junctions), 2 * sections)
+
+
+@inline
+def propagate(tube: Record, sections: int) -> None:
+    waves = tube.waves
+    for first in (1, 2):
+        for index in range(first, sections, 2):
+            waves[index], waves[index - 1] = turn(tube.junctions.at[index], waves[index - 1], waves[index])
+
+
+@inline
+def plus_tube(energy: Energy, tube: Record, sections: int) -> Energy:
+    for index in range(sections):
+        energy = plus_wave(energy, tube.waves[index])
+    return energy

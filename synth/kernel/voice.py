@@ -1,0 +1,270 @@
+"""The singing voice: a glottis that drives a Kelly-Lochbaum tract with a nasal branch.
+
+    glottis ─ tilt ─ pharynx ─ velum ┬ mouth ─ lips
+                                     └ nose ── nostrils
+
+The lips are always the last section, and the tract is laid out backwards from them at its true length. The
+sections left over behind the glottis are a narrow pipe that swallows whatever enters it, and the source
+arrives along that pipe. So each lane has its own length, which can move by any fraction of a section.
+"""
+
+import math
+
+from synth.kernel import breath, tube
+from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave
+from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, crossover, shelf
+from synth.kernel.glottis import GLOTTIS, aim_glottis, glottal_flow
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import TURN, aim_ports, quantize_ports, scatter
+from synth.kernel.lanes import (
+    Ints,
+    Mask,
+    Reals,
+    bits_of,
+    every,
+    floor,
+    maximum,
+    minimum,
+    sqrt,
+    to_ints,
+    to_reals,
+)
+from synth.kernel.layout import GLIDE, INTS, LANES, REALS, record
+from synth.kernel.maths import blend, clamp, exp, exp2, smoothstep, warp, with_lane
+from synth.kernel.memory import Record, Row, row_of
+from synth.kernel.ramps import RAMP, advance_all, aim_glide, glide_on, is_moving
+from synth.models.voice import DESIGN, MOUTH_LENGTH, NOSE_LENGTH, SOUND_SPEED, VOICE
+
+VOWEL = VOICE.index("vowel")
+BRIGHTNESS = VOICE.index("brightness")
+BREATH_NOISE = VOICE.index("breath_noise")
+TRACT_LENGTH = VOICE.index("tract_length")
+NASALITY = VOICE.index("nasality")
+ATTACK = VOICE.index("attack")
+RELEASE = VOICE.index("release")
+VOICING = VOICE.index("voicing")
+OPEN_QUOTIENT = VOICE.index("open_quotient")
+FREE_FORM = VOICE.index("free_form")
+WALL_LOSS = VOICE.index("wall_loss")
+GLOTTAL_LOSS = VOICE.index("glottal_loss")
+LIP_RADIATION = VOICE.index("lip_radiation")
+
+BLOWN = True
+LINES = 0
+_LAST_VOWEL = VOICE.parameters["vowel"].maximum
+_LONGEST = VOICE.parameters["tract_length"].maximum / 100
+_MOST_SECTIONS = tube.most_sections(_LONGEST, SOUND_SPEED) + 2
+_MOST_MOUTH = tube.most_sections(MOUTH_LENGTH, SOUND_SPEED)
+_MOST_NOSE = tube.most_sections(NOSE_LENGTH, SOUND_SPEED)
+
+_TIGHTEST_GLOTTIS, _LEAKIEST_GLOTTIS = 0.02, 0.45  # radii, as in ``tube``
+_NOSE_BANDWIDTH_HZ = 150.0  # what its narrow, wet passages add to the wall loss
+_REST_BANDWIDTH_HZ = 60.0  # added once the breath has stopped, so that even a lossless tract falls silent
+_NEAR, _FAR, _FREE = range(3)
+
+OPENING = record(stored=INTS, radius=GLIDE)
+STATE = record(
+    coefficients=record(tilt=TURN, velum=(RAMP, 3), lips=SHELF, nostrils=SHELF),
+    breath=breath.BREATH,
+    glottis=GLOTTIS,
+    voicing=GLIDE,
+    tilt=INTS,
+    lips=OPENING,
+    nostrils=OPENING,
+    last_flow=REALS,
+    cut_length=REALS,
+    cut_vowel=REALS,
+    shapes=(record(radii=(REALS, _MOST_SECTIONS)), 3),
+    nose_radii=(REALS, _MOST_NOSE),
+    pharynx=tube.tube_record(_MOST_SECTIONS),
+    mouth=tube.tube_record(_MOST_MOUTH),
+    nose=tube.tube_record(_MOST_NOSE),
+)
+
+_design_in = row_of(DESIGN)
+
+
+@inline
+def _sections(kernel: Record) -> tuple[int, int, int]:
+    """In the pharynx, the mouth and the nose."""
+    mouth = tube.sections_in(MOUTH_LENGTH, SOUND_SPEED, kernel.rate)
+    whole = tube.sections_in(_LONGEST, SOUND_SPEED, kernel.rate) + 2
+    return whole - mouth, mouth, tube.sections_in(NOSE_LENGTH, SOUND_SPEED, kernel.rate)
+
+
+@inline
+def _cut_shapes(kernel: Record, group: Record, voice: Record, length: Reals, vowel: Reals) -> None:
+    """Keep the two vowels around the present one, and the free form, cut to each lane's length."""
+    pharynx, mouth, nose = _sections(kernel)
+    stale = bits_of((length != voice.cut_length) | (vowel != voice.cut_vowel)) & group.due
+    for lane in range(LANES):
+        if stale >> lane & 1:
+            design = _design_in(kernel.patches[group.patch[lane]].design)[0]
+            near = int(vowel[lane])
+            profiles = (design.vowels[near], design.vowels[near + 1], design.free_form)
+            for shape in (_NEAR, _FAR, _FREE):
+                tube.cut(profiles[shape], length[lane], 0.0, voice.shapes[shape].radii, pharynx + mouth, lane)
+            if group.fresh >> lane & 1:
+                tube.cut(design.nose, float(nose), 0.0, voice.nose_radii, nose, lane)
+            voice.cut_length = with_lane(voice.cut_length, lane, length[lane])
+            voice.cut_vowel = with_lane(voice.cut_vowel, lane, vowel[lane])
+
+
+@inline
+def _aim_opening(opening: Record, load: Record, radius: Reals, rate: float, group: Record) -> None:
+    corner = warp(tube.radiation_corner_hz(radius, SOUND_SPEED), rate)
+    aim_shelf(load, every(1.0), 1.0 - group.controls.values[LIP_RADIATION], corner, group)
+    aim_glide(opening.radius, radius, group)
+
+
+@inline
+def _wall_gain(bandwidth_hz: Reals, rate: float) -> Reals:
+    """For one section, which a wave crosses in half a sample."""
+    return exp(bandwidth_hz * (-0.5 * math.pi / rate))
+
+
+@inline
+def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, bandwidth_hz: Reals) -> None:
+    values = group.controls.values
+    pharynx, mouth, nose = _sections(kernel)
+    length = values[TRACT_LENGTH] * (0.02 * kernel.rate / SOUND_SPEED)
+    vowel = clamp(floor(values[VOWEL]), 0.0, _LAST_VOWEL - 1.0)
+    _cut_shapes(kernel, group, voice, length, vowel)
+
+    morph, shapes = values[VOWEL] - vowel, voice.shapes
+    gain, left = _wall_gain(bandwidth_hz, kernel.rate), glottis
+    velum = values[NASALITY] * voice.nose_radii[0]
+    for index in range(pharynx + mouth):
+        right = blend(shapes[_NEAR].radii[index], shapes[_FAR].radii[index], morph)
+        right = blend(right, shapes[_FREE].radii[index], values[FREE_FORM])
+        behind = clamp(float(pharynx + mouth - index) - length, 0.0, 1.0)
+        if bits_of(behind > 0.0):
+            right = sqrt(right * right + behind * glottis * glottis)
+        if index < pharynx:
+            tube.aim_junction(voice.pharynx, index, left, right, gain, group)
+        elif index > pharynx:
+            tube.aim_junction(voice.mouth, index - pharynx, left, right, gain, group)
+        else:
+            gammas = quantize_ports((left * left, right * right, velum * velum))
+            aim_ports(voice.coefficients.velum, gammas, group)
+        left = right
+    _aim_opening(voice.lips, voice.coefficients.lips, left, kernel.rate, group)
+
+    gain, left = _wall_gain(bandwidth_hz + _NOSE_BANDWIDTH_HZ, kernel.rate), maximum(velum, 1e-3)
+    for index in range(1, nose):
+        tube.aim_junction(voice.nose, index, left, voice.nose_radii[index], gain, group)
+        left = voice.nose_radii[index]
+    _aim_opening(voice.nostrils, voice.coefficients.nostrils, left, kernel.rate, group)
+
+
+@routine
+def control(kernel: Record, group: Record, voice: Record) -> Reals:
+    """Aim the source and the tract. Gives the loudness."""
+    controls, values = group.controls, group.controls.values
+    envelope = smoothstep(breath.follow_envelope(voice.breath, values[ATTACK], values[RELEASE], group))
+    glottis = blend(_TIGHTEST_GLOTTIS, _LEAKIEST_GLOTTIS, values[GLOTTAL_LOSS])
+    at_rest = 1.0 - smoothstep(20.0 * envelope)
+    _aim_tract(kernel, group, voice, glottis, values[WALL_LOSS] + _REST_BANDWIDTH_HZ * at_rest)
+
+    # Louder singing presses the folds together: they stay open for less of the cycle, and shut more sharply.
+    effort = controls.effort * (0.5 + 0.5 * envelope)
+    aim_glottis(
+        voice.glottis, controls.hz, values[OPEN_QUOTIENT] * (1.15 - 0.25 * effort), kernel.rate, group
+    )
+    tilt_hz = 0.5 * controls.hz + 200.0 * exp2(3.0 * values[BRIGHTNESS] + 2.5 * effort)
+    aim_allpass(voice.coefficients.tilt, 1.0 / warp(tilt_hz, kernel.rate), group)
+
+    # A flow is a wave of flow / radius in the pipe. A tight glottis would need more than the word holds.
+    flow = 0.25 * NOMINAL * envelope * minimum(20.0 * controls.effort, 1.0)
+    aim_glide(voice.breath.drive, flow * 0.2 / maximum(glottis, 0.1), group)
+    aim_glide(voice.voicing, values[VOICING], group)
+    aim_glide(voice.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE], group)
+    # What is heard is the rate of change of the flow, which would grow with pitch.
+    return (kernel.rate * 0.0035) * sqrt(sqrt(110.0 / controls.hz)) * sqrt(110.0 / controls.hz)
+
+
+@inline
+def start(kernel: Record, group: Record, voice: Record, memory: Row, lane: int) -> None:
+    """The tract has no delay lines to prepare."""
+
+
+@inline
+def _source(voice: Record, noise_step: float) -> Ints:
+    pulse = glide_on(voice.voicing) * glottal_flow(voice.glottis)
+    noise = glide_on(voice.breath.noise) * breath.turbulence(voice.breath, noise_step) * (0.5 + pulse)
+    wave = to_ints(glide_on(voice.breath.drive) * (pulse + noise))
+    wave, _, voice.tilt = crossover(voice.coefficients.tilt, wave, voice.tilt)
+    return wave
+
+
+@inline
+def _radiate(opening: Record, load: Record, waves: Row, last: int) -> Reals:
+    """Reflect at an open end. Gives the flow out of it."""
+    arriving = waves[last]
+    reflected, opening.stored = shelf(load, arriving, opening.stored)
+    waves[last] = -reflected
+    return opening.radius.value * (to_reals(arriving) + to_reals(reflected))
+
+
+@inline
+def _is_nasal(kernel: Record, voice: Record) -> bool:
+    """A nose that is shut and silent in every lane need not be computed."""
+    port = voice.coefficients.velum[2]
+    waves = port.value | port.step | voice.nostrils.stored
+    for index in range(_sections(kernel)[2]):
+        waves |= voice.nose.waves[index]
+    return bits_of(waves != 0) != 0
+
+
+@routine
+def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) -> None:
+    coefficients, noise_step = voice.coefficients, breath.noise_step(kernel.rate)
+    pharynx, mouth, nose = _sections(kernel)
+    moving, nasal = is_moving(coefficients), _is_nasal(kernel, voice)
+    reshaping = tube.is_reshaping(voice.pharynx, pharynx) or tube.is_reshaping(voice.mouth, mouth)
+    nose_reshaping = tube.is_reshaping(voice.nose, nose)
+    for frame in range(frames):
+        if moving:
+            advance_all(coefficients)
+        if reshaping:
+            tube.reshape(voice.pharynx, pharynx)
+            tube.reshape(voice.mouth, mouth)
+        if nose_reshaping:
+            tube.reshape(voice.nose, nose)
+        glide_on(voice.lips.radius)
+        glide_on(voice.nostrils.radius)
+
+        tube.propagate(voice.pharynx, pharynx)
+        tube.propagate(voice.mouth, mouth)
+        voice.pharynx.waves[0] = _source(voice, noise_step)
+        flow = _radiate(voice.lips, coefficients.lips, voice.mouth.waves, mouth - 1)
+        if nasal:
+            tube.propagate(voice.nose, nose)
+            flow += _radiate(voice.nostrils, coefficients.nostrils, voice.nose.waves, nose - 1)
+
+        gammas = (coefficients.velum[0].value, coefficients.velum[1].value, coefficients.velum[2].value)
+        waves, _ = scatter(
+            gammas, (voice.pharynx.waves[pharynx - 1], voice.mouth.waves[0], voice.nose.waves[0])
+        )
+        voice.pharynx.waves[pharynx - 1], voice.mouth.waves[0], voice.nose.waves[0] = (
+            -waves[0],
+            -waves[1],
+            -waves[2],
+        )
+
+        group.out[frame] = flow - voice.last_flow
+        voice.last_flow = flow
+
+
+@routine
+def stored_energy(kernel: Record, voice: Record) -> Energy:
+    pharynx, mouth, nose = _sections(kernel)
+    energy = tube.plus_tube(tube.plus_tube(no_energy(), voice.pharynx, pharynx), voice.mouth, mouth)
+    for wave in (voice.tilt, voice.lips.stored, voice.nostrils.stored):
+        energy = plus_wave(energy, wave)
+    return tube.plus_tube(energy, voice.nose, nose)
+
+
+@inline
+def is_driven(group: Record, voice: Record) -> Mask:
+    return breath.is_driven(voice.breath, group)

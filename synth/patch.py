@@ -1,0 +1,50 @@
+"""Designs a preset for one sample rate, as the flat record that the kernel reads."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from synth.kernel.layout import BODY_ROWS, LANES, PATCH
+from synth.models import MODELS
+from synth.parameters import Rows
+from synth.preset import Preset
+from synth.voicing import measure_voicing
+
+_BODY_WIDTH = 0.45
+_GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+_MONO_BELOW_HZ = 300.0
+
+
+def model_number(name: str) -> int:
+    return list(MODELS).index(name)
+
+
+def _design_body(patch: np.ndarray, modes: Rows, rate: int) -> None:
+    """The first resonator is the low cut. The others each lean to one side, as a soundboard's modes radiate."""
+    rows = [(100.0, 1.0, 0.0, -1.0, -1.0)]
+    for index, (hz, q, gain) in enumerate(mode for mode in modes if mode[0] < 0.45 * rate):
+        lean = round(_BODY_WIDTH * math.cos(index * _GOLDEN_ANGLE) * hz / (hz + _MONO_BELOW_HZ), 6)
+        rows.append((hz, q, 1.0, gain * (1 - lean), gain * (1 + lean)))
+    patch["body_rows"] = -(-len(rows) // LANES)
+    rows += [(100.0, math.inf, 1.0, 0.0, 0.0)] * (BODY_ROWS * LANES - len(rows))  # no load, so nothing enters
+    for field, column in zip(("frequency", "q", "spring", "left", "right"), np.array(rows).T, strict=True):
+        patch["body"][field]["lanes"] = column.reshape(BODY_ROWS, LANES)
+
+
+@lru_cache(maxsize=64)
+def design_patch(preset: Preset, rate: int) -> np.ndarray:
+    model = MODELS[preset.model]
+    patch = np.zeros((), PATCH)
+    patch["model"] = model_number(preset.model)
+    highest_hz = min(model.highest_hz, rate / model.shortest_period)
+    patch["highest_pitch"] = 69 + 12 * math.log2(highest_hz / 440)
+    patch["values"][: len(model.parameters)] = [preset.values[name] for name in model.parameters]
+    _design_body(patch, preset.tables["body_modes"], rate)
+    if model.design:
+        design = np.frombuffer(model.design(preset.tables).tobytes(), np.int64)
+        patch["design"][: len(design)] = design
+    if model.self_oscillating:
+        patch["voicing"] = measure_voicing(patch, model, preset.key_range, rate)
+    patch.flags.writeable = False
+    return patch
