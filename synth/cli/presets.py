@@ -1,0 +1,57 @@
+"""``waveloom presets``: what there is to play."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
+from synth.cli import console
+from synth.errors import PresetError
+
+if TYPE_CHECKING:
+    from synth.preset import Preset
+
+
+def add_parser(subparsers: argparse._SubParsersAction) -> None:
+    summary = "list the factory presets and your own"
+    parser = subparsers.add_parser("presets", help=summary, description=summary)
+    parser.add_argument("--json", action="store_true", help="as JSON, with each parameter and its range")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from synth.bank import list_presets, load_preset
+
+    presets = []
+    for name in list_presets():
+        try:
+            presets.append(load_preset(name))
+        except PresetError as error:
+            console.warn(str(error))
+    console.say(
+        json.dumps([_record(preset) for preset in presets], indent=2) if args.json else _table(presets)
+    )
+    return 0
+
+
+def _record(preset: Preset) -> dict[str, object]:
+    return {
+        "name": preset.name,
+        "model": preset.model,
+        "category": preset.category,
+        "description": preset.description,
+        "key_range": preset.key_range,
+        "pitched": preset.pitched,
+        "parameters": {name: asdict(parameter) for name, parameter in preset.parameters.items()},
+    }
+
+
+def _table(presets: list[Preset]) -> str:
+    rows = [("NAME", "MODEL", "CATEGORY", "KEYS", "DESCRIPTION")]
+    for preset in presets:
+        keys = "{}-{}".format(*preset.key_range)
+        rows.append((preset.name, preset.model, preset.category, keys, " ".join(preset.description.split())))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -1,0 +1,137 @@
+"""``waveloom render``: MIDI files to audio files."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+from collections.abc import Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING
+
+from synth.audio_formats import FILE_TYPES, SAMPLE_BYTES
+from synth.cli import console
+
+if TYPE_CHECKING:
+    from synth.cli.workers import Finished
+    from synth.render import RenderSettings
+
+
+def add_parser(subparsers: argparse._SubParsersAction) -> None:
+    summary = "render MIDI files to WAV, FLAC or Ogg"
+    parser = subparsers.add_parser("render", help=summary, description=summary)
+    parser.add_argument("inputs", nargs="+", metavar="IN", help="MIDI files")
+    parser.set_defaults(run=run)
+
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="OUT", help="a .wav, .flac or .ogg file, or a folder (default: this one)")
+    add("--type", choices=FILE_TYPES, type=str.lower, help="of the files put in a folder (default: wav)")
+    add("--format", choices=SAMPLE_BYTES, type=str.lower, help="of the samples (default: pcm24)")
+    add("--rate", type=int, default=48000, metavar="HZ", help="sample rate (default: %(default)s)")
+    add("--tail", type=float, metavar="SECONDS", help="time after the end of track (default: until quiet)")
+    add("--stems", action="store_true", help="also write each MIDI channel to a file of its own")
+    add("--jobs", type=_job_count, default=1, metavar="N", help="files to render at once (default: 1)")
+
+    add = parser.add_argument_group("sound").add_argument
+    add("--preset", metavar="P", help="a name or a file, to play every channel (default: General MIDI)")
+    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help="set a parameter")
+    add("--dry", action="store_true", help="without effects, and without the preset's vibrato and drift")
+    add("--scl", metavar="F", help="a Scala scale")
+    add("--kbm", metavar="F", help="a Scala keyboard map")
+    add("--polyphony", type=int, default=256, metavar="N", help="most voices at once (default: %(default)s)")
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    try:
+        return name.strip().casefold(), float(value)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, as in decay=2.5") from None
+
+
+def _job_count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of jobs. Use a whole number from 1 up")
+    return int(text)
+
+
+def run(args: argparse.Namespace) -> int:
+    from synth.bank import load_preset
+    from synth.midi import read_tuning
+    from synth.render import RenderSettings
+
+    tuning = None
+    if args.scl is not None or args.kbm is not None:
+        tuning = read_tuning(args.scl, args.kbm)
+        for warning in tuning.warnings:
+            console.warn(warning)
+    settings = RenderSettings(
+        preset=None if args.preset is None else load_preset(args.preset),
+        values=dict(args.set),
+        tuning=tuning,
+        dry=args.dry,
+        sample_rate=args.rate,
+        polyphony=args.polyphony,
+        sample_format=args.format,
+        tail=args.tail,
+        stems=args.stems,
+    )
+    also_read = [os.path.expanduser(path) for path in (args.preset, args.scl, args.kbm) if path]
+    return render_all(args.inputs, args.output, settings, args.type, args.jobs, also_read)
+
+
+def render_all(
+    inputs: Sequence[str],
+    output: str | None,
+    settings: RenderSettings,
+    file_type: str | None = None,
+    processes: int = 1,
+    also_read: Sequence[str] = (),
+) -> int:
+    """Renders what can be rendered, reports on each input, and gives the exit code."""
+    from synth.cli.jobs import Job, plan_jobs
+    from synth.cli.workers import Event, Failed, Finished, Progress, run_jobs
+
+    jobs, refusals = plan_jobs(inputs, output, file_type, settings, also_read)
+    for refusal in refusals:
+        console.complain(refusal)
+    failures = len(refusals)
+    shares = dict.fromkeys(jobs, 0.0)
+    bar = console.ProgressBar(total=len(jobs))
+
+    def report(job: Job, event: Event) -> None:
+        nonlocal failures
+        share = event.share if isinstance(event, Progress) else 1.0
+        bar.advance(share - shares[job])
+        shares[job] = share
+        if isinstance(event, Failed):
+            bar.clear()
+            console.complain(event.message)
+            failures += 1
+        elif isinstance(event, Finished):
+            bar.clear()
+            for warning in event.rendering.warnings:
+                console.warn(f"{job.midi}: {warning}")
+            console.say(_summary(event))
+
+    with closing(bar):
+        run_jobs(jobs, settings, processes, report)
+    total = len(jobs) + len(refusals)
+    if failures and total > 1:
+        console.complain(f"{failures} of {total} files were not rendered")
+    return 1 if failures else 0
+
+
+def _summary(finished: Finished) -> str:
+    rendering = finished.rendering
+    stems = f" and {_count(len(rendering.stems), 'stem')}" if rendering.stems else ""
+    minutes, tenths = divmod(round(rendering.seconds * 10), 600)
+    level = f"peak {20 * math.log10(rendering.peak):.1f} dBFS" if rendering.peak else "silent"
+    return (
+        f"{rendering.path}{stems}: {minutes}:{tenths / 10:04.1f}, {_count(rendering.notes, 'note')}, "
+        f"{level}, rendered in {finished.elapsed:.1f} s"
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
