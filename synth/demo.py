@@ -15,7 +15,7 @@ GUITAR, HARP, CLARINET, VOICE = range(4)
 _PAN, _VOLUME, _EXPRESSION, _SUSTAIN = 10, 7, 11, 64
 
 # channel: General MIDI program, pan, volume
-_PLAYERS = {GUITAR: (24, 44, 100), HARP: (46, 88, 84), CLARINET: (71, 54, 90), VOICE: (52, 72, 94)}
+_PLAYERS = {GUITAR: (24, 44, 100), HARP: (46, 88, 94), CLARINET: (71, 54, 116), VOICE: (52, 72, 94)}
 
 # For each bar: its length in seconds, and the accompaniment's velocity.
 _BARS = ((2.9, 62), (2.75, 64), (2.7, 70), (2.9, 66), (2.65, 76), (2.6, 86), (3.2, 72), (3.8, 62))
