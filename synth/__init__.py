@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from synth.midi import Score, Tuning, read_midi, read_tuning
     from synth.parameters import Parameter
     from synth.preset import Preset
+    from synth.render import Rendering, RenderSettings, render_file
 
 _HOMES = {
     "bank": ("list_presets", "load_preset"),
@@ -22,6 +23,7 @@ _HOMES = {
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
     "parameters": ("Parameter",),
     "preset": ("Preset",),
+    "render": ("Rendering", "RenderSettings", "render_file"),
 }
 
 __all__ = [
@@ -31,6 +33,8 @@ __all__ = [
     "Preset",
     "PresetError",
     "RenderError",
+    "RenderSettings",
+    "Rendering",
     "Score",
     "Tuning",
     "TuningError",
@@ -39,6 +43,7 @@ __all__ = [
     "load_preset",
     "read_midi",
     "read_tuning",
+    "render_file",
 ]
 
 

@@ -87,8 +87,7 @@ def _build() -> Compiled:
         "Compiling the engine for this computer. This happens once, and takes under a minute.",
         file=sys.stderr,
     )
-    # Numba need not optimise each function: the build optimises them all together.
-    environment = {**os.environ, "NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0"}
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "0"}
     environment["PYTHONPATH"] = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
     command = [sys.executable, "-P", "-m", "synth.kernel.build"]
     done = subprocess.run(

@@ -1,10 +1,11 @@
 """One kernel's memory, and the call that runs it."""
 
+import mmap
+
 import numpy as np
 
 from synth.kernel.cache import load_kernel
 from synth.kernel.layout import (
-    ALIGNMENT,
     CELLS,
     GROUP,
     KEYS,
@@ -33,8 +34,7 @@ class Instance:
         offsets = STATE.itemsize + groups * np.cumsum([0, *strides])
 
         # Every model has room for every voice. The system only backs the pages that are touched.
-        memory = np.zeros(offsets[-1] + ALIGNMENT, np.uint8)
-        self._memory = memory[-memory.ctypes.data % ALIGNMENT :]
+        self._memory = np.frombuffer(mmap.mmap(-1, int(offsets[-1]), access=mmap.ACCESS_COPY), np.uint8)
         self._address = self._memory.ctypes.data
         self.state = state = self._memory[: STATE.itemsize].view(STATE)[0]
         state["rate"], state["line_length"] = rate, line_length

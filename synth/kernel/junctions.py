@@ -4,7 +4,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 
 from synth.kernel.arithmetic import FRACTION_BITS, ONE, settle
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Ints, Reals, every, sqrt, to_ints, where, zeros_for
+from synth.kernel.lanes import Ints, Reals, every, maximum, minimum, sqrt, to_ints, where, zeros_for
 from synth.kernel.layout import record
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import MARGIN, RAMP, aim
@@ -54,13 +54,16 @@ def scatter(gammas: tuple[Ints, ...], waves: tuple[Ints, ...]) -> tuple[tuple[In
 
     Gives the departing waves, and p. This is the series junction; the parallel one is its negative.
     The power gained is p²Σγ² - 2pΣγx, so settling p toward zero keeps it passive while Σγ² <= 2.
+    Waves too small to move p would then pass untouched for ever, so a result that is a whole number loses
+    its last bit as well, as in Smith's simplified truncation.
     """
     exact = every(0)
     for port in range(len(waves)):
         exact += gammas[port] * waves[port]
     common = settle(exact)
     for port in range(len(waves)):
-        waves = tuple_setitem(waves, port, settle((waves[port] << FRACTION_BITS) - gammas[port] * common))
+        exact = (waves[port] << FRACTION_BITS) - gammas[port] * common
+        waves = tuple_setitem(waves, port, settle(exact - minimum(maximum(exact, -1), 1)))
     return waves, common
 
 

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
 from synth.kernel.layout import LANES
 
@@ -58,6 +58,13 @@ def fits(given: Any, vector: Vector) -> bool:
     """Whether ``given`` can stand for ``vector``. A float never stands for integers, so none slips in a loop."""
     scalars = {ints: types.Integer, reals: (types.Integer, types.Float), mask: types.Boolean}[vector]
     return given == vector or isinstance(given, scalars)
+
+
+@lower_cast(types.Number, Vector)
+def _spread_on_assignment(context: Any, builder: Any, given: Any, vector: Vector, value: Any) -> Any:
+    if not fits(given, vector):
+        raise TypeError(f"cannot store {given} in {vector}")
+    return spread(context, builder, value, given, vector)
 
 
 def _common(*operands: Any) -> Vector | None:

@@ -22,7 +22,7 @@ from synth.kernel.controls import update_controls
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import bits_of, mask_of, where
 from synth.kernel.layout import CELLS, GROUP, INTS, LANES, LEDGER_SPLIT, PERIOD
-from synth.kernel.maths import next_random, with_lane
+from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count, row_at, row_of
 from synth.kernel.mixer import collect
 from synth.kernel.ramps import aim_glide
@@ -48,9 +48,7 @@ def _seed(kernel: Record, group: Record) -> None:
     """Each note gets its own noise and drift, the same on every run."""
     for lane in range(LANES):
         if group.fresh >> lane & 1:
-            scrambled = (kernel.voices[group.voice[lane]].serial * 0x9E3779B1) & 0xFFFFFFFF | 1
-            seed = next_random(with_lane(group.controls.seed, lane, scrambled))
-            group.controls.seed = with_lane(group.controls.seed, lane, seed[lane])
+            group.controls.seed = with_lane(group.controls.seed, lane, kernel.voices[group.voice[lane]].seed)
 
 
 @routine

@@ -19,6 +19,7 @@ from synth.kernel.lanes import (
     Ints,
     Mask,
     Reals,
+    bits_of,
     every,
     lane_numbers,
     mask_of,
@@ -28,8 +29,8 @@ from synth.kernel.lanes import (
     to_ints,
     to_reals,
 )
-from synth.kernel.layout import INTS, LANES, record
-from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, smoothstep, warp
+from synth.kernel.layout import INTS, LANES, REALS, record
+from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import RAMP, advance_all, is_moving
 from synth.models.string import STRING
@@ -38,6 +39,8 @@ DECAY = STRING.index("decay")
 BRIGHTNESS = STRING.index("brightness")
 HARDNESS = STRING.index("hardness")
 PLUCK_POSITION = STRING.index("pluck_position")
+PLUCK_SLOPE = STRING.index("pluck_slope")
+KNOCK = STRING.index("knock")
 RELEASE = STRING.index("release")
 DECAY_SLOPE = STRING.index("decay_slope")
 STIFFNESS = STRING.index("stiffness")
@@ -63,9 +66,17 @@ _TREBLE_SHARE, _BRIDGE_SHARE = 0.55, 0.2
 _BRIDGE_Q = 1.2
 _BRIDGE_LEAN = 0.04  # sin² of the angle between the vertical and the way that the bridge moves
 _SIDEWAYS_RADIATION = 0.3
+# The polarisations drift this many radians apart while the fundamental falls by a neper. So at any decay the
+# upper partials beat before they die, and the fundamental stays close to one exponential.
+_MOST_BEATING = 0.9
+_WIDEST_SPLIT = 2 * math.pi * LN2 / 1200  # radians a round trip: one cent
+_JUDGED_NEPERS = 4.0  # the depth at which the decay is to be right, beating included
 
-_SOFTEST_PLUCK_HZ = 180.0  # the corner of the pluck's spectrum at C4, with every control at its least
-_PLUCK_OCTAVES = (2.8, 1.8, 2.0)  # what hardness, velocity and brightness add to it
+_SOFTEST_PLUCK_HZ = 130.0  # the corner of the pluck's spectrum at C4, with every control at its least
+_PLUCK_OCTAVES = (2.8, 2.8, 2.0)  # what hardness, velocity and brightness add to it
+_SHARPEST_PLUCK_HZ = 6000.0
+_KNOCK_SECONDS = 0.002
+_FILTERS_SECONDS = 110e-6  # of each period lies in the filters at 44.1 kHz; a pluck leaves it empty at any rate
 
 POLARISATION = record(line=delay.LINE, tuning=INTS, stiffness=(INTS, _STIFFNESS_STAGES), loss=INTS)
 STATE = record(
@@ -74,6 +85,7 @@ STATE = record(
     polarisations=(POLARISATION, LINES),
     bridge_mass=INTS,
     bridge_spring=INTS,
+    knock=record(height=REALS, time=REALS),
 )
 
 
@@ -127,6 +139,15 @@ def _aim_stiffness(string: Record, group: Record, frequency: Reals, omega: Reals
     return _STIFFNESS_STAGES * allpass_lag(d, frequency)
 
 
+@inline
+def _dephasing(pluck_degrees: Reals, radians_a_neper: Reals) -> Reals:
+    """The share of the fundamental's decay that comes of the polarisations drifting apart."""
+    up, sideways = sine(pluck_degrees * (1 / 360) + 0.25), _SIDEWAYS_RADIATION * sine(pluck_degrees * (1 / 360))
+    apart = sine(radians_a_neper * (_JUDGED_NEPERS / (4 * math.pi)))
+    power_lost = 4.0 * up * sideways * apart * apart / ((up + sideways) * (up + sideways))
+    return minimum(power_lost * (0.7 / _JUDGED_NEPERS), 0.15)  # about half its logarithm
+
+
 @routine
 def control(kernel: Record, group: Record, string: Record) -> Reals:
     """Aim the coefficients, tuning from the phase of the whole loop. Gives the loudness."""
@@ -136,15 +157,17 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     octaves = log2(hz * (1 / _C4_HZ))
     budget = T60_NEPERS * exp2(values[DECAY_SLOPE] * octaves) / (values[DECAY] * hz)
 
+    split = values[BEATING] * minimum(_MOST_BEATING * budget, _WIDEST_SPLIT)
+    budget *= 1.0 - _dephasing(values[PLUCK_ANGLE], split / budget)
+
     bridge_loss, lag = _aim_bridge(string, group, frequency, budget, kernel.rate)
     lag += _aim_loss(string, group, frequency, budget, bridge_loss, kernel.rate)
     lag += _aim_stiffness(string, group, frequency, omega)
     remainder = delay.tune(
         string.length, (2 * math.pi - lag) / omega, omega, frequency, kernel.line_length, group
     )
-    flatter = values[BEATING] * (2 * math.pi * LN2 / 1200) / omega
     aim_allpass(string.coefficients.tuning[0], remainder, group)
-    aim_allpass(string.coefficients.tuning[1], remainder + flatter, group)
+    aim_allpass(string.coefficients.tuning[1], remainder + split / omega, group)
     for index in range(LINES):
         delay.tighten(string.polarisations[index].line, string.length, kernel.now, group)
     return every(0.25)
@@ -167,20 +190,24 @@ def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int)
     period = kernel.rate / controls.hz[lane]
     octaves = _PLUCK_OCTAVES[0] * values[HARDNESS] + _PLUCK_OCTAVES[1] * controls.effort
     corner_hz = _SOFTEST_PLUCK_HZ * exp2(octaves + _PLUCK_OCTAVES[2] * values[BRIGHTNESS])
-    corner_hz = (
-        corner_hz * sqrt(sqrt(controls.hz * (1 / _C4_HZ))) + 1.5 * controls.hz
-    )  # it has to fit the line
+    corner_hz *= sqrt(sqrt(controls.hz * (1 / _C4_HZ)))
+    corner_hz = 1.0 / (1.0 / corner_hz + 1.0 / _SHARPEST_PLUCK_HZ) + controls.hz  # it has to fit in one period
     sharpness = 2 * math.pi * corner_hz[lane] / kernel.rate
-    position = values[PLUCK_POSITION][lane]
+    travel = exp2(values[PLUCK_SLOPE] * log2(controls.hz * (1 / _C4_HZ)))
+    position = min(max(values[PLUCK_POSITION][lane] * travel[lane], 0.02), 0.5)
     height = NOMINAL * 0.5 / math.sqrt(position)  # about the same power wherever it is plucked
     turns = values[PLUCK_ANGLE] * (1 / 360)
     shares = (sine(turns + 0.25)[lane], sine(turns)[lane])
 
+    knock = string.knock
+    knock.height = with_lane(knock.height, lane, 2.0 * NOMINAL * values[KNOCK][lane])
+
     whole = int(string.length.samples.value[lane])
+    room = min(whole, max(period - _FILTERS_SECONDS * kernel.rate, 0.5 * period))
     for first in range(-delay.TAPS, whole, LANES):
         time = lane_numbers() + (first + 0.5)
         pulse = _edge(time * sharpness) - _edge((time - position * period) * sharpness)
-        pulse *= height * smoothstep((whole - time) * (8 / whole))
+        pulse *= height * smoothstep((room - time) * (4 / room))
         for index in range(LINES):
             line, cells = string.polarisations[index].line, delay.cells_of(memory, index, kernel.line_length)
             delay.load(
@@ -207,6 +234,16 @@ def _bridge(string: Record, vertical: Ints, horizontal: Ints) -> tuple[Ints, Int
     return vertical, horizontal
 
 
+@inline
+def _knock(knock: Record, step: float, group: Record, frames: int) -> None:
+    """The hand shoves the soundboard as it lets go. That reaches the body, but not the string."""
+    if bits_of(knock.time < 1.0) & group.alive:
+        for frame in range(frames):
+            knock.time = minimum(knock.time + step, 1.0)
+            bump = 4.0 * knock.time * (1.0 - knock.time)
+            group.out[frame] += knock.height * bump * bump * bump
+
+
 @routine
 def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int) -> None:
     lines = (string.polarisations[0].line, string.polarisations[1].line)
@@ -226,6 +263,7 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
         )
         delay.write(lines[0], cells[0], head, vertical)
         delay.write(lines[1], cells[1], head, horizontal)
+    _knock(string.knock, 1.0 / (_KNOCK_SECONDS * kernel.rate), group, frames)
 
 
 @routine

@@ -41,6 +41,15 @@ def sections_in(metres: float, sound_speed: float, rate: float) -> int:
     return 2 * max(1, int(metres * rate / sound_speed + 0.5))
 
 
+@inline
+def _stand_in(compliance: float, mass: float, filled: float) -> float:
+    """The area of a uniform section to replace an uneven one. It cannot keep both integrals."""
+    if filled < 1e-6:
+        return 0.0
+    wideness = (compliance / (mass * _MIDDLING_AREA**2)) ** 2
+    return (filled / mass + wideness * compliance / filled) / (1.0 + wideness)
+
+
 @routine
 def cut(profile: Record, length: float, beyond: float, radii: Row, sections: int, lane: int) -> None:
     """Lay a profile ``length`` sections long over one lane of ``radii``, with its open end at the last.
@@ -56,13 +65,11 @@ def cut(profile: Record, length: float, beyond: float, radii: Row, sections: int
         share = position - step
         compliance = length * ((1 - share) * profile.compliance[step] + share * profile.compliance[step + 1])
         mass = length * ((1 - share) * profile.mass[step] + share * profile.mass[step + 1])
-        area = (compliance - compliance_before + _MIDDLING_AREA * filled) / (
-            max(filled, 1e-9) + _MIDDLING_AREA * (mass - mass_before)
-        )
+        area = _stand_in(compliance - compliance_before, mass - mass_before, filled)
         compliance_before, mass_before = compliance, mass
         place = sections - 1 - index
         radii[place] = with_lane(
-            radii[place], lane, math.sqrt(max(area * filled, 0.0) + beyond**2 * (1 - filled))
+            radii[place], lane, math.sqrt(area * filled + beyond**2 * (1 - filled))
         )
 
 

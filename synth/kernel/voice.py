@@ -171,7 +171,7 @@ def control(kernel: Record, group: Record, voice: Record) -> Reals:
     aim_glottis(
         voice.glottis, controls.hz, values[OPEN_QUOTIENT] * (1.15 - 0.25 * effort), kernel.rate, group
     )
-    tilt_hz = 0.5 * controls.hz + 200.0 * exp2(3.0 * values[BRIGHTNESS] + 2.5 * effort)
+    tilt_hz = 0.5 * controls.hz + 110.0 * exp2(3.0 * values[BRIGHTNESS] + 2.8 * effort)
     aim_allpass(voice.coefficients.tilt, 1.0 / warp(tilt_hz, kernel.rate), group)
 
     # A flow is a wave of flow / radius in the pipe. A tight glottis would need more than the word holds.
@@ -180,7 +180,7 @@ def control(kernel: Record, group: Record, voice: Record) -> Reals:
     aim_glide(voice.voicing, values[VOICING], group)
     aim_glide(voice.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE], group)
     # What is heard is the rate of change of the flow, which would grow with pitch.
-    return (kernel.rate * 0.0035) * sqrt(sqrt(110.0 / controls.hz)) * sqrt(110.0 / controls.hz)
+    return 0.0022 * kernel.rate * (110.0 / controls.hz) * sqrt(sqrt(sqrt(110.0 / controls.hz)))
 
 
 @inline

@@ -1,7 +1,7 @@
 """Giving notes lanes, taking them back, and telling each what its player is doing."""
 
 from synth.kernel.jit import inline, routine
-from synth.kernel.layout import GROUP, LANES, UNMAPPED, Stage
+from synth.kernel.layout import CHANNELS, GROUP, LANES, UNMAPPED, Stage
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, count, row_at
 from synth.kernel.mixer import open_part
@@ -11,6 +11,7 @@ _ALL_LANES = (1 << LANES) - 1
 # 64 counts as down.
 _PEDAL_UP, _PEDAL_DOWN = 24 / 127, 88 / 127
 _SOFT_PEDAL = 0.2
+_SCRAMBLE = 0x9E3779B1  # 2**32 over the golden ratio
 
 _group_at = row_at(GROUP)
 
@@ -126,6 +127,8 @@ def start_voice(kernel: Record, channel_index: int, key: int, velocity: float, c
     voice = kernel.voices[index]
     kernel.serial += 1
     kernel.sounding += 1
+    channel.notes += 1  # the seed depends on no other channel, so that stems add up to the mix
+    voice.seed = ((channel.notes * CHANNELS + channel_index) * _SCRAMBLE) & 0xFFFFFFFF | 1
     voice.stage, voice.caught, voice.serial = Stage.HELD, caught, kernel.serial
     voice.channel, voice.key, voice.model, voice.pressure = channel_index, key, patch.model, 0.0
     voice.velocity = velocity * (1.0 - _SOFT_PEDAL * max(channel.soft, kernel.channels[channel.master].soft))

@@ -1,0 +1,137 @@
+"""Playing the engine, and measuring what comes out."""
+
+import mido
+import numpy as np
+from scipy import interpolate, signal
+
+import synth
+
+RATES = (44100, 48000, 96000)
+
+
+def on(note, velocity=100, channel=0):
+    return mido.Message("note_on", note=note, velocity=velocity, channel=channel)
+
+
+def off(note, channel=0):
+    return mido.Message("note_off", note=note, channel=channel)
+
+
+def cc(control, value, channel=0):
+    return mido.Message("control_change", control=control, value=value, channel=channel)
+
+
+def bend(pitch, channel=0):
+    return mido.Message("pitchwheel", pitch=pitch, channel=channel)
+
+
+def rpn(number, msb, lsb=None, channel=0):
+    data = [(101, number >> 7), (100, number & 127), (6, msb)] + ([] if lsb is None else [(38, lsb)])
+    return [cc(control, value, channel) for control, value in data]
+
+
+def engine_for(preset, rate=48000, polyphony=64, **values):
+    return synth.Engine(preset, rate, polyphony, dry=True, values=values)
+
+
+def play(engine, seconds, *messages):
+    """Send the messages now, and give the next seconds in mono."""
+    for message in messages:
+        engine.send(message)
+    return engine.render(round(seconds * engine.sample_rate)).mean(axis=1, dtype=float)
+
+
+def note(preset, key, velocity=100, seconds=1.0, rate=48000, **values):
+    return play(engine_for(preset, rate, **values), seconds, on(key, velocity))
+
+
+def hz(key):
+    return 440 * 2 ** ((key - 69) / 12)
+
+
+def cents(measured, wanted):
+    return 1200 * np.log2(measured / wanted)
+
+
+def db(amplitude):
+    return 20 * np.log10(np.maximum(amplitude, 1e-20))
+
+
+def level(samples):
+    return db(np.sqrt(np.mean(np.square(samples))))
+
+
+def spectrum(samples, rate):
+    """Frequencies and amplitudes, through a window whose leakage is 120 dB down."""
+    window = signal.windows.kaiser(len(samples), 16)
+    return np.fft.rfftfreq(len(samples), 1 / rate), 2 * abs(np.fft.rfft(samples * window)) / window.sum()
+
+
+def partial(samples, near, rate=48000, within=0.06):
+    """The frequency and amplitude of the strongest peak near a frequency."""
+    window = signal.windows.blackmanharris(len(samples))
+    size = 4 << len(samples).bit_length()
+    magnitudes = 2 * abs(np.fft.rfft(samples * window, size)) / window.sum()
+    low, high = (int(near * (1 + side * within) * size / rate) for side in (-1, 1))
+    peak = low + np.argmax(magnitudes[low : high + 1])
+    before, at, after = np.log(magnitudes[peak - 1 : peak + 2] + 1e-30)
+    return (peak + 0.5 * (before - after) / (before - 2 * at + after)) * rate / size, magnitudes[peak]
+
+
+def detuning(samples, key, rate=48000):
+    return cents(partial(samples, hz(key), rate)[0], hz(key))
+
+
+def envelope(samples, frequency, rate=48000, periods=12):
+    """Times, and the level in dB of one partial."""
+    window = signal.windows.blackmanharris(max(round(periods * rate / frequency), round(0.04 * rate)))
+    shifted = samples * np.exp(-2j * np.pi * frequency * np.arange(len(samples)) / rate)
+    amplitudes = 2 * abs(signal.fftconvolve(shifted, window, "valid")[::100]) / window.sum()
+    return (np.arange(len(amplitudes)) * 100 + len(window) / 2) / rate, db(amplitudes)
+
+
+def decay_time(samples, frequency, rate=48000, span=(5, 35), periods=12):
+    """Seconds to fall 60 dB, from a line through the part between two depths below the peak."""
+    times, levels = envelope(samples, frequency, rate, periods)
+    peak = np.argmax(levels)
+    depth = np.maximum.accumulate(levels[peak] - levels[peak:])
+    chosen = (depth >= span[0]) & (depth <= span[1])
+    return -60 / np.polyfit(times[peak:][chosen], levels[peak:][chosen], 1)[0]
+
+
+def centroid(samples, rate=48000):
+    """Of a sound from its very start: only the end is faded."""
+    amplitudes = abs(np.fft.rfft(samples * np.hanning(2 * len(samples))[len(samples) :]))
+    return (np.fft.rfftfreq(len(samples), 1 / rate) * amplitudes).sum() / amplitudes.sum()
+
+
+def treble_peak(samples, rate=48000, above=9000):
+    """The largest sample above a frequency, where a click shows and a mellow note does not."""
+    return abs(signal.sosfilt(signal.butter(8, above, "high", fs=rate, output="sos"), samples)).max()
+
+
+def glide(preset, key, semitones_at, seconds, rate=48000, **values):
+    """A note bent along a curve, with a message every 16 frames. Also gives the semitones at each frame."""
+    engine = engine_for(preset, rate, **values)
+    curve = semitones_at(np.arange(round(seconds * rate)) / rate)
+    reach = int(np.ceil(abs(curve).max())) or 1
+    for message in rpn(0, reach):
+        engine.send(message)
+    for frame in range(0, len(curve), 16):
+        engine.send(bend(round(curve[frame] / reach * 8191)), frame)
+    return play(engine, seconds, on(key)), curve
+
+
+def artefacts(samples, pitches, rate=48000):
+    """The power between the harmonics of a moving pitch, in dB against the whole.
+
+    Resampled at even steps of the fundamental's phase, the harmonics stand still. The middle fifth of each gap
+    between them is summed and counted five times.
+    """
+    cycles = np.cumsum(hz(pitches)) / rate
+    dense = signal.resample_poly(samples, 8, 1, window=("kaiser", 14))
+    per_cycle = int(rate / hz(pitches.min())) + 1
+    frames = np.interp(np.arange(2 * per_cycle, (cycles[-1] - 2) * per_cycle) / per_cycle, cycles, range(len(cycles)))
+    orders, amplitudes = spectrum(interpolate.CubicSpline(range(len(dense)), dense)(8 * frames), per_cycle)
+    gaps = (abs(orders % 1 - 0.5) < 0.1) & (orders > 1)
+    return 10 * np.log10(5 * np.sum(amplitudes[gaps] ** 2) / np.sum(amplitudes**2))
