@@ -8,14 +8,22 @@ from numba import njit, types
 Function = TypeVar("Function", bound=Callable)
 
 # No fastmath: fused or reordered floats would give other samples on other processors.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "no_rewrites": True}
+_OPTIONS = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "no_rewrites": True,
+}
 
 
 def _compile(function: Function, inlined: bool) -> Function:
     dispatcher = njit(forceinline=inlined, **_OPTIONS)(function)
     # Numba would compile the function again for each constant that it is ever called with.
     template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, keywords: template(tuple(map(types.unliteral, args)), keywords)
+    dispatcher.get_call_template = lambda args, keywords: template(
+        tuple(map(types.unliteral, args)), keywords
+    )
     return dispatcher
 
 

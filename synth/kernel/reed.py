@@ -24,7 +24,7 @@ from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, crossov
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn, turn
 from synth.kernel.lanes import Ints, Mask, Reals, every, maximum, minimum, sqrt, to_ints, to_reals
-from synth.kernel.layout import INTS, LANES, REALS, record
+from synth.kernel.layout import INTS, LANES, PERIOD, REALS, record
 from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import RAMP, advance_all, aim, aim_glide, glide_on, is_moving
@@ -51,7 +51,9 @@ _WIDEST_OPENING = int(1.4 * ONE)
 _WALL_CORNER_HZ = 2500.0
 
 STATE = record(
-    coefficients=record(aperture=RAMP, tuning=TURN, wall=SHELF, bell=TURN, tone=(TURN, 2)),
+    coefficients=record(aperture=RAMP, tuning=TURN, wall=SHELF, bell=TURN),
+    tone_turns=record(at=(TURN, 2)),
+    signal=(INTS, PERIOD),  # half the pressure in the mouth, and then what leaves the bell
     breath=breath.BREATH,
     length=delay.LENGTH,
     line=delay.LINE,
@@ -151,8 +153,8 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
     # A real reed's tone loses its treble as it softens far faster than this one's, which beats at any level.
     octaves = 3.0 * values[BRIGHTNESS] + 3.0 * controls.effort * (0.5 + 0.5 * envelope)
     tone_hz = 0.5 * hz + 60.0 * exp2(octaves)
-    aim_allpass(reed.coefficients.tone[0], 1.0 / warp(tone_hz, kernel.rate), group)
-    aim_allpass(reed.coefficients.tone[1], 1.0 / warp(minimum(4.0 * tone_hz, 9000.0), kernel.rate), group)
+    aim_allpass(reed.tone_turns.at[0], 1.0 / warp(tone_hz, kernel.rate), group)
+    aim_allpass(reed.tone_turns.at[1], 1.0 / warp(minimum(4.0 * tone_hz, 9000.0), kernel.rate), group)
     # The player evens out the scale, which the bell would favour towards the top.
     evenness = sqrt(1.0 + (hz / tone_hz) * (hz / tone_hz)) / maximum(escaping, 1e-3)
     return (0.2 + 0.8 * smoothstep(envelope)) * evenness * sqrt(sqrt(hz * (1 / 440))) * 0.3
@@ -175,12 +177,19 @@ def reed_reflect(aperture: Ints, half_mouth: Ints, arriving: Ints) -> Ints:
     return saturate(half_mouth - settle(reflection * across))
 
 
-@routine
-def run(kernel: Record, group: Record, reed: Record, memory: Row, frames: int) -> None:
+@inline
+def _blow(kernel: Record, group: Record, reed: Record, frames: int) -> None:
+    step = breath.noise_step(kernel.rate)
+    for frame in range(frames):
+        gust = 1.0 + glide_on(reed.breath.noise) * breath.turbulence(reed.breath, step)
+        reed.signal[frame] = to_ints(glide_on(reed.breath.drive) * gust)
+
+
+@inline
+def _sound(kernel: Record, group: Record, reed: Record, memory: Row, frames: int) -> None:
     coefficients, foot, sections = reed.coefficients, reed.foot, _sections(kernel)
-    cells, noise_step = delay.cells_of(memory, 0, kernel.line_length), breath.noise_step(kernel.rate)
+    cells, mode = delay.cells_of(memory, 0, kernel.line_length), delay.first_mode(reed.length, group)
     moving, reshaping = is_moving(coefficients), tube.is_reshaping(foot, sections)
-    mode = delay.first_mode(reed.length, group)
     for frame in range(frames):
         if moving:
             advance_all(coefficients)
@@ -189,23 +198,38 @@ def run(kernel: Record, group: Record, reed: Record, memory: Row, frames: int) -
         if mode != delay.WHOLE:
             mode = delay.move(reed.length, frame == 0)
         head = group.head + frame
-        gust = 1.0 + glide_on(reed.breath.noise) * breath.turbulence(reed.breath, noise_step)
-        half_mouth = to_ints(glide_on(reed.breath.drive) * gust)
-
         at_reed = delay.read(reed.line, cells, reed.length, head, mode)
-        wave = reed_reflect(coefficients.aperture.value, half_mouth, at_reed)
+        wave = reed_reflect(coefficients.aperture.value, reed.signal[frame], at_reed)
         wave, reed.tuning = allpass(coefficients.tuning, wave, reed.tuning)
         wave, reed.wall = shelf(coefficients.wall, wave, reed.wall)
 
         tube.propagate(foot, sections)
         foot.waves[0], returning = turn(foot.junctions.at[0], wave, foot.waves[0])
         delay.write(reed.line, cells, head, returning)
-        reflected, radiated, reed.bell = crossover(coefficients.bell, foot.waves[sections - 1], reed.bell)
+        reflected, reed.signal[frame], reed.bell = crossover(
+            coefficients.bell, foot.waves[sections - 1], reed.bell
+        )
         foot.waves[sections - 1] = -reflected
 
+
+@inline
+def _colour(group: Record, reed: Record, frames: int) -> None:
+    moving = is_moving(reed.tone_turns)
+    for frame in range(frames):
+        if moving:
+            advance_all(reed.tone_turns)
+        wave = reed.signal[frame]
         for stage in range(2):
-            radiated, _, reed.tone[stage] = crossover(coefficients.tone[stage], radiated, reed.tone[stage])
-        group.out[frame] = to_reals(radiated)
+            wave, _, reed.tone[stage] = crossover(reed.tone_turns.at[stage], wave, reed.tone[stage])
+        group.out[frame] = to_reals(wave)
+
+
+@routine
+def run(kernel: Record, group: Record, reed: Record, memory: Row, frames: int) -> None:
+    """Three short loops, whose samples the processor can overlap, beat one long one."""
+    _blow(kernel, group, reed, frames)
+    _sound(kernel, group, reed, memory, frames)
+    _colour(group, reed, frames)
 
 
 @routine

@@ -76,7 +76,9 @@ _SOFTEST_PLUCK_HZ = 130.0  # the corner of the pluck's spectrum at C4, with ever
 _PLUCK_OCTAVES = (2.8, 2.8, 2.0)  # what hardness, velocity and brightness add to it
 _SHARPEST_PLUCK_HZ = 6000.0
 _KNOCK_SECONDS = 0.002
-_FILTERS_SECONDS = 110e-6  # of each period lies in the filters at 44.1 kHz; a pluck leaves it empty at any rate
+_FILTERS_SECONDS = (
+    110e-6  # of each period lies in the filters at 44.1 kHz; a pluck leaves it empty at any rate
+)
 
 POLARISATION = record(line=delay.LINE, tuning=INTS, stiffness=(INTS, _STIFFNESS_STAGES), loss=INTS)
 STATE = record(
@@ -142,7 +144,10 @@ def _aim_stiffness(string: Record, group: Record, frequency: Reals, omega: Reals
 @inline
 def _dephasing(pluck_degrees: Reals, radians_a_neper: Reals) -> Reals:
     """The share of the fundamental's decay that comes of the polarisations drifting apart."""
-    up, sideways = sine(pluck_degrees * (1 / 360) + 0.25), _SIDEWAYS_RADIATION * sine(pluck_degrees * (1 / 360))
+    up, sideways = (
+        sine(pluck_degrees * (1 / 360) + 0.25),
+        _SIDEWAYS_RADIATION * sine(pluck_degrees * (1 / 360)),
+    )
     apart = sine(radians_a_neper * (_JUDGED_NEPERS / (4 * math.pi)))
     power_lost = 4.0 * up * sideways * apart * apart / ((up + sideways) * (up + sideways))
     return minimum(power_lost * (0.7 / _JUDGED_NEPERS), 0.15)  # about half its logarithm
@@ -191,7 +196,9 @@ def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int)
     octaves = _PLUCK_OCTAVES[0] * values[HARDNESS] + _PLUCK_OCTAVES[1] * controls.effort
     corner_hz = _SOFTEST_PLUCK_HZ * exp2(octaves + _PLUCK_OCTAVES[2] * values[BRIGHTNESS])
     corner_hz *= sqrt(sqrt(controls.hz * (1 / _C4_HZ)))
-    corner_hz = 1.0 / (1.0 / corner_hz + 1.0 / _SHARPEST_PLUCK_HZ) + controls.hz  # it has to fit in one period
+    corner_hz = (
+        1.0 / (1.0 / corner_hz + 1.0 / _SHARPEST_PLUCK_HZ) + controls.hz
+    )  # it has to fit in one period
     sharpness = 2 * math.pi * corner_hz[lane] / kernel.rate
     travel = exp2(values[PLUCK_SLOPE] * log2(controls.hz * (1 / _C4_HZ)))
     position = min(max(values[PLUCK_POSITION][lane] * travel[lane], 0.02), 0.5)

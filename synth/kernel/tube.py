@@ -68,9 +68,7 @@ def cut(profile: Record, length: float, beyond: float, radii: Row, sections: int
         area = _stand_in(compliance - compliance_before, mass - mass_before, filled)
         compliance_before, mass_before = compliance, mass
         place = sections - 1 - index
-        radii[place] = with_lane(
-            radii[place], lane, math.sqrt(area * filled + beyond**2 * (1 - filled))
-        )
+        radii[place] = with_lane(radii[place], lane, math.sqrt(area * filled + beyond**2 * (1 - filled)))
 
 
 @inline
