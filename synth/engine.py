@@ -40,6 +40,8 @@ _LET_GO = (64, 66, 123)  # sustain, sostenuto, all notes off
 
 
 def _whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:
+    if type(value) is int and low <= value <= high:
+        return value
     if isinstance(value, numbers.Real) and low <= float(value) <= high and float(value).is_integer():
         return int(float(value))
     limits = f"{low} or more" if high == math.inf else f"from {low} to {high}"

@@ -1,38 +1,61 @@
-"""Passive integer arithmetic (Smith 1986, section 6).
+"""Passive integer arithmetic (Smith 1986, sections 6 and 7).
 
-A wave is a 32-bit root-power integer: its square is its energy. A coefficient has 30 fraction bits. A junction
+A wave is a 30-bit root-power integer: its square is its energy. A coefficient has 30 fraction bits. A junction
 sums its products exactly in 64 bits and passes each result through ``settle``, which never adds magnitude.
+The two spare bits in a wave's word let every such result fit 32 bits before it is saturated.
 """
 
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Ints, every, maximum, minimum
+from synth.kernel.lanes import Ints, Words, every, maximum, minimum, narrow
 from synth.kernel.layout import LEDGER_SPLIT
 
 FRACTION_BITS = 30
 ONE = 1 << FRACTION_BITS
-WAVE_MAX = 2**31 - 1
-# The level that models play at: 18 dB below saturation, and 168 dB above the last bit.
-NOMINAL = 2.0**28
+WAVE_MAX = 2**29 - 1
+# The level that models play at: 12 dB below saturation, and 162 dB above the last bit.
+NOMINAL_BITS = 27
+NOMINAL = 2.0**NOMINAL_BITS
 LOW_MASK = (1 << LEDGER_SPLIT) - 1
 
 Energy = tuple[Ints, Ints]
 
 
 @inline
-def truncate(exact: Ints, bits: int) -> Ints:
-    """Drop fraction bits toward zero. A bare shift would go toward minus infinity."""
-    return (exact + ((exact >> 63) & ((1 << bits) - 1))) >> bits
+def word(value: int) -> Words:
+    return narrow(every(value))
 
 
 @inline
-def saturate(wave: Ints) -> Ints:
+def whole_part(exact: Ints) -> Words:
+    """Toward minus infinity, so not passive by itself."""
+    return narrow(exact >> FRACTION_BITS)
+
+
+@inline
+def truncate(exact: Ints) -> Words:
+    """Smith's simplified magnitude truncation: drop the fraction, and add one if negative.
+
+    That is truncation toward zero, except that a negative whole number also loses its last bit.
+    """
+    whole = whole_part(exact)
+    return whole - (whole >> 31)
+
+
+@inline
+def saturate(wave: Words) -> Words:
     return minimum(maximum(wave, -WAVE_MAX), WAVE_MAX)
 
 
 @inline
-def settle(exact: Ints) -> Ints:
+def settle(exact: Ints) -> Words:
     """An exact sum of products, as an outgoing wave."""
-    return saturate(truncate(exact, FRACTION_BITS))
+    return saturate(truncate(exact))
+
+
+@inline
+def settle_strictly(exact: Ints) -> Words:
+    """As ``settle``, but a positive whole number loses its last bit too, so only zero keeps its size."""
+    return saturate(maximum(whole_part(exact - 1), minimum(whole_part(exact) + 1, 0)))
 
 
 @inline
@@ -41,7 +64,7 @@ def no_energy() -> Energy:
 
 
 @inline
-def plus_wave(energy: Energy, wave: Ints) -> Energy:
+def plus_wave(energy: Energy, wave: Words) -> Energy:
     """Add the energy of one stored wave, exactly."""
     square = wave * wave
     return energy[0] + (square >> LEDGER_SPLIT), energy[1] + (square & LOW_MASK)

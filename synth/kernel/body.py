@@ -4,15 +4,15 @@ It is fed one way from the voices of a part. No resonator stores more than its i
 to exactly zero after it.
 """
 
-from synth.kernel.arithmetic import ONE, WAVE_MAX
+from synth.kernel.arithmetic import ONE, WAVE_MAX, word
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import quantize_ports, scatter
-from synth.kernel.lanes import Ints, Reals, bits_of, every, to_reals
+from synth.kernel.lanes import Reals, Words, bits_of, to_reals, widen
 from synth.kernel.maths import warp, with_lane
 from synth.kernel.memory import Record
 
 # Full scale as a wave. A sharp, low resonator holds a hundred times its input, and a part can exceed 1.
-_UNIT = 2.0**22
+_UNIT = 2.0**21
 
 
 @routine
@@ -30,12 +30,12 @@ def tune_low_cut(part: Record, patch: Record, rate: float) -> None:
 
 
 @inline
-def as_wave(sample: float) -> Ints:
-    return every(int(min(max(sample * _UNIT, -WAVE_MAX), WAVE_MAX)))
+def as_wave(sample: float) -> Words:
+    return word(int(min(max(sample * _UNIT, -WAVE_MAX), WAVE_MAX)))
 
 
 @inline
-def resonate(resonators: Record, wave: Ints) -> Reals:
+def resonate(resonators: Record, wave: Words) -> Reals:
     """One sample of eight resonators, each with a peak gain of 1."""
     gammas = (resonators.load_port, resonators.mass_port, resonators.spring_port)
     waves, current = scatter(gammas, (wave, -resonators.mass, resonators.spring))
@@ -45,7 +45,7 @@ def resonate(resonators: Record, wave: Ints) -> Reals:
 
 @inline
 def is_ringing(part: Record, rows: int) -> bool:
-    waves = every(0)
+    waves = word(0)
     for row in range(rows):
         waves |= part.resonators[row].mass | part.resonators[row].spring
-    return bits_of(waves != 0) != 0
+    return bits_of(widen(waves) != 0) != 0

@@ -8,30 +8,29 @@ that would overdraw the ledger gives nothing. The ledger, not the cells, is the 
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, Energy, plus_wave, saturate, truncate
+from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, settle
 from synth.kernel.filters import allpass_lag
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Ints, Reals, bits_of, floor, mask_of, maximum, sqrt, to_ints, where
-from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, PERIOD, REALS, record
+from synth.kernel.lanes import Reals, Words, bits_of, floor, mask_of, maximum, sqrt, to_words, where, widen
+from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, PERIOD, REALS, WORDS, record
 from synth.kernel.maths import clamp, sine
 from synth.kernel.memory import Record, Row, count, gather, row_at
 from synth.kernel.ramps import aim_glide, glide_on
 
 TAPS = 6  # fifth-order Lagrange interpolation
 REACH = TAPS // 2  # how far the taps lie from the read point, and so the shortest line
-_WEIGHT_BITS = 29
 # The read rate stays between a half and two, so the read point never turns back to cells already spent.
 _FASTEST_GROWTH, _FASTEST_SHRINK = 0.5 * PERIOD, 1.0 * PERIOD
 # The tuning allpass takes the part of a sample that is left over, from this much up. Around here it adds
 # least dispersion, and its pole is still well inside the unit circle.
 _LEAST_REMAINDER = 0.15
 _LAGRANGE_SCALES = tuple(
-    2.0**_WEIGHT_BITS / math.prod(tap - other for other in range(TAPS) if other != tap) for tap in range(TAPS)
+    ONE / math.prod(tap - other for other in range(TAPS) if other != tap) for tap in range(TAPS)
 )
 
 # A length may be shared by several lines.
-LENGTH = record(samples=GLIDE, remainder=REALS, whole=INTS, weights=(INTS, TAPS))
-LINE = record(high=INTS, low=INTS, lap_credit=INTS, lap_start=REALS, taps=(INTS, TAPS))
+LENGTH = record(samples=GLIDE, remainder=REALS, whole=INTS, weights=(WORDS, TAPS))
+LINE = record(high=INTS, low=INTS, lap_credit=INTS, lap_start=REALS, taps=(WORDS, TAPS))
 
 # How a sample is read.
 WHOLE, SLIDING, JUMPING = range(3)
@@ -76,7 +75,7 @@ def aim_length(length: Record, samples: Reals, ring: int, group: Record) -> None
 def first_mode(length: Record, group: Record) -> int:
     """Begin a run of samples. While no lane is bent, all read whole samples and lose no treble."""
     samples = length.samples.value
-    length.whole = to_ints(samples)
+    length.whole = widen(to_words(samples))
     bent = (length.samples.step != 0.0) | (floor(samples) != samples)
     return JUMPING if bits_of(bent) & group.alive else WHOLE
 
@@ -86,8 +85,8 @@ def move(length: Record, first: bool) -> int:
     """Advance a length that is being interpolated by one sample, and say how to read it."""
     samples = maximum(glide_on(length.samples), float(REACH))
     whole = floor(samples)
-    jumped = first or bits_of(to_ints(whole) != length.whole) != 0
-    length.whole = to_ints(whole)
+    jumped = first or bits_of(widen(to_words(whole)) != length.whole) != 0
+    length.whole = widen(to_words(whole))
 
     x = samples - whole + (REACH - 1)
     d0, d1, d2, d3, d4, d5 = x, x - 1.0, x - 2.0, x - 3.0, x - 4.0, x - 5.0
@@ -96,12 +95,12 @@ def move(length: Record, first: bool) -> int:
     but_near, but_middle, but_far = gain * middle * far, gain * near * far, gain * near * middle
     products = (but_near * d1, but_near * d0, but_middle * d3, but_middle * d2, but_far * d5, but_far * d4)
     for tap in range(TAPS):
-        length.weights[tap] = to_ints(floor(products[tap] * _LAGRANGE_SCALES[tap] + 0.5))
+        length.weights[tap] = to_words(floor(products[tap] * _LAGRANGE_SCALES[tap] + 0.5))
     return JUMPING if jumped else SLIDING
 
 
 @inline
-def _interpolate(line: Record, cells: Row, length: Record, head: int, mode: int) -> Ints:
+def _interpolate(line: Record, cells: Row, length: Record, head: int, mode: int) -> Words:
     newest = head + (REACH - 1) - length.whole
     wrap = count(cells) - 1
     for tap in range(TAPS - 1, 0, -1):
@@ -113,11 +112,11 @@ def _interpolate(line: Record, cells: Row, length: Record, head: int, mode: int)
     exact = length.weights[0] * line.taps[0]
     for tap in range(1, TAPS):
         exact += length.weights[tap] * line.taps[tap]
-    return saturate(truncate(exact, _WEIGHT_BITS))
+    return settle(exact)
 
 
 @inline
-def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Ints:
+def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Words:
     if mode == WHOLE:
         wave = gather(cells, (head - length.whole) & (count(cells) - 1))
     else:
@@ -130,7 +129,7 @@ def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Ints
 
 
 @inline
-def write(line: Record, cells: Row, head: int, wave: Ints) -> None:
+def write(line: Record, cells: Row, head: int, wave: Words) -> None:
     """Follows each ``read``."""
     cells[head & (count(cells) - 1)] = wave
     square = wave * wave
@@ -155,11 +154,11 @@ def tighten(line: Record, length: Record, now: int, group: Record) -> None:
 
 
 @inline
-def load(line: Record, cells: Row, lane: int, first: int, most: int, waves: Ints) -> None:
+def load(line: Record, cells: Row, lane: int, first: int, most: int, waves: Reals) -> None:
     """Give a lane that has yet to sound its initial state: up to eight successive ``waves`` from a cell on."""
     for offset in range(min(most, LANES)):
         index = (first + offset) & (count(cells) - 1)
-        wave = where(mask_of(1 << lane), waves[offset], 0)
+        wave = to_words(where(mask_of(1 << lane), waves[offset], 0.0))
         cells[index] = where(mask_of(1 << lane), wave, cells[index])
         line.high, line.low = plus_wave((line.high, line.low), wave)
 

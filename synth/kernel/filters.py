@@ -5,10 +5,10 @@ Frequencies here are warped: ``maths.warp`` of hertz. Each filter stores one wav
 
 import math
 
-from synth.kernel.arithmetic import ONE
+from synth.kernel.arithmetic import ONE, word
 from synth.kernel.jit import inline
 from synth.kernel.junctions import TURN, aim_turn, rotate, turn
-from synth.kernel.lanes import Ints, Reals, every, sqrt
+from synth.kernel.lanes import Reals, Words, every, sqrt
 from synth.kernel.layout import record
 from synth.kernel.maths import angle
 from synth.kernel.memory import Record
@@ -19,7 +19,7 @@ _ROOT_HALF = math.isqrt(ONE**2 // 2)
 
 
 @inline
-def allpass(coefficients: Record, wave: Ints, stored: Ints) -> tuple[Ints, Ints]:
+def allpass(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words]:
     """A junction whose far side is one sample of delay. Gives the output and the wave to store."""
     stored, output = turn(coefficients, wave, stored)
     return output, stored
@@ -38,19 +38,19 @@ def allpass_lag(delay: Reals, frequency: Reals) -> Reals:
 
 
 @inline
-def crossover(coefficients: Record, wave: Ints, stored: Ints) -> tuple[Ints, Ints, Ints]:
+def crossover(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words, Words]:
     """Split a wave's power into lowpass and highpass about an allpass's corner. Also gives the wave to store."""
-    root_half = every(_ROOT_HALF)
-    half, _ = rotate(root_half, root_half, wave, every(0))
+    root_half = word(_ROOT_HALF)
+    half, _ = rotate(root_half, root_half, wave, word(0))
     turned, stored = allpass(coefficients, half, stored)
     high, low = rotate(root_half, root_half, half, turned)
     return low, high, stored
 
 
 @inline
-def shelf(coefficients: Record, wave: Ints, stored: Ints) -> tuple[Ints, Ints]:
+def shelf(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words]:
     """A loss that grows with frequency: part of the wave goes round by an allpass, and cancels the rest."""
-    direct, aside = turn(coefficients.split, wave, every(0))
+    direct, aside = turn(coefficients.split, wave, word(0))
     aside, stored = allpass(coefficients.allpass, aside, stored)
     _, kept = turn(coefficients.join, aside, direct)
     return kept, stored

@@ -1,8 +1,9 @@
 """Numba types for eight voices side by side, so that scalar-looking code compiles to vector instructions.
 
-``Ints`` holds 64-bit integers, ``Reals`` doubles and ``Mask`` truths. The usual operators work lane by lane,
-and a scalar beside a vector is spread across it. ``*`` on ``Ints`` is the exact 64-bit product of two 32-bit
-values (``vpmuldq``): both factors must fit 32 bits, as every wave and coefficient does.
+``Words`` holds 32-bit integers, ``Ints`` 64-bit ones, ``Reals`` doubles and ``Mask`` truths. The usual operators
+work lane by lane, and a scalar beside a vector is spread across it. Waves and coefficients are ``Words``, and
+the product of two is exact, as ``Ints``. A word lies in the low half of a 64-bit lane and the high half is
+ignored, because that is what ``vpmuldq`` reads: no shuffle is needed between one junction and the next.
 
 An auto-vectoriser gives up silently when a loop changes. These types cannot, and LLVM splits them for
 narrower processors with the same results.
@@ -19,6 +20,7 @@ from numba.extending import intrinsic, lower_builtin, lower_cast, models, regist
 
 from synth.kernel.layout import LANES
 
+Words: TypeAlias = Any
 Ints: TypeAlias = Any
 Reals: TypeAlias = Any
 Mask: TypeAlias = Any
@@ -28,10 +30,10 @@ _NARROW = ir.VectorType(_I32, LANES)
 
 
 class Vector(types.Type):
-    def __init__(self, name: str, scalar: Any, element: ir.Type) -> None:
+    def __init__(self, name: str, scalar: Any, element: ir.Type, elements: int = LANES) -> None:
         super().__init__(name)
         self.scalar = scalar
-        self.llvm = ir.VectorType(element, LANES)
+        self.llvm = ir.VectorType(element, elements)
 
 
 @register_model(Vector)
@@ -40,6 +42,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, vector.llvm)
 
 
+words = Vector("Words", types.int32, _I32, 2 * LANES)
 ints = Vector("Ints", types.int64, ir.IntType(64))
 reals = Vector("Reals", types.float64, ir.DoubleType())
 mask = Vector("Mask", types.boolean, ir.IntType(1))
@@ -51,12 +54,12 @@ def spread(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -
         return value
     blank = vector.llvm(ir.Undefined)
     first = builder.insert_element(blank, context.cast(builder, value, given, vector.scalar), _I32(0))
-    return builder.shuffle_vector(first, blank, _NARROW([0] * LANES))
+    return builder.shuffle_vector(first, blank, ir.VectorType(_I32, vector.llvm.count)(None))
 
 
 def fits(given: Any, vector: Vector) -> bool:
     """Whether ``given`` can stand for ``vector``. A float never stands for integers, so none slips in a loop."""
-    scalars = {ints: types.Integer, reals: (types.Integer, types.Float), mask: types.Boolean}[vector]
+    scalars = {reals: (types.Integer, types.Float), mask: types.Boolean}.get(vector, types.Integer)
     return given == vector or isinstance(given, scalars)
 
 
@@ -72,10 +75,12 @@ def _common(*operands: Any) -> Vector | None:
     return vector if vector is not None and all(fits(operand, vector) for operand in operands) else None
 
 
-def _binary(function: Callable, emitters: dict[Vector, Callable], result: Vector | None = None) -> None:
+def _binary(
+    function: Callable, emitters: dict[Vector, Callable], result: dict[Vector, Vector] | None = None
+) -> None:
     def typer(a: Any, b: Any) -> Vector | None:
         vector = _common(a, b)
-        return (result or vector) if vector in emitters else None
+        return (result or {}).get(vector, vector) if vector in emitters else None
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector = _common(*signature.args)
@@ -93,8 +98,21 @@ def _unary(function: Callable, emitters: dict[Vector, Callable]) -> None:
     lower_builtin(function, Vector)(lambda context, builder, sig, args: emitters[sig.args[0]](builder, *args))
 
 
+def unpack(builder: Any, packed: Any) -> Any:
+    """Emit eight adjacent 32-bit integers as words."""
+    return builder.bitcast(builder.zext(packed, ints.llvm), words.llvm)
+
+
+def pack(builder: Any, x: Any) -> Any:
+    return builder.trunc(builder.bitcast(x, ints.llvm), _NARROW)
+
+
+def _widen(builder: Any, x: Any) -> Any:
+    return builder.sext(pack(builder, x), ints.llvm)
+
+
 def _product(builder: Any, a: Any, b: Any) -> Any:
-    return builder.mul(*(builder.sext(builder.trunc(x, _NARROW), ints.llvm) for x in (a, b)))
+    return builder.mul(_widen(builder, a), _widen(builder, b))
 
 
 def _comparison(symbol: str) -> dict[Vector, Callable]:
@@ -108,7 +126,7 @@ def _choice(symbol: str) -> dict[Vector, Callable]:
     """Keep the first operand if it compares so with the second. A NaN thus gives way to a bound."""
     return {
         vector: lambda builder, a, b, test=test: builder.select(test(builder, a, b), a, b)
-        for vector, test in _comparison(symbol).items()
+        for vector, test in {**_comparison(symbol), words: _comparison(symbol)[ints]}.items()
     }
 
 
@@ -133,24 +151,25 @@ minimum, maximum, sqrt, floor = map(_compiled_only, ("minimum", "maximum", "sqrt
 
 _B = ir.IRBuilder
 _OPERATORS: dict[str, dict[Vector, Callable]] = {
-    "add": {ints: _B.add, reals: _B.fadd},
-    "sub": {ints: _B.sub, reals: _B.fsub},
-    "mul": {ints: _product, reals: _B.fmul},
+    "add": {words: _B.add, ints: _B.add, reals: _B.fadd},
+    "sub": {words: _B.sub, ints: _B.sub, reals: _B.fsub},
     "truediv": {reals: _B.fdiv},
-    "lshift": {ints: _B.shl},
-    "rshift": {ints: _B.ashr},
+    "lshift": {words: _B.shl, ints: _B.shl},
+    "rshift": {words: _B.ashr, ints: _B.ashr},
     "and": {ints: _B.and_, mask: _B.and_},
-    "or": {ints: _B.or_, mask: _B.or_},
+    "or": {words: _B.or_, ints: _B.or_, mask: _B.or_},
     "xor": {ints: _B.xor},
 }
 for _name, _emitters in _OPERATORS.items():
     _binary(getattr(operator, f"__{_name}__"), _emitters)
     _binary(getattr(operator, f"__i{_name}__"), _emitters)
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}.items():
-    _binary(getattr(operator, _name), _comparison(_symbol), result=mask)
+    _binary(getattr(operator, _name), _comparison(_symbol), {ints: mask, reals: mask})
+for _operator in (operator.mul, operator.imul):
+    _binary(_operator, {words: _product, reals: _B.fmul}, {words: ints})
 _binary(minimum, _choice("<"))
 _binary(maximum, _choice(">"))
-_unary(operator.neg, {ints: lambda builder, x: builder.sub(ints.llvm(None), x), reals: _B.fneg})
+_unary(operator.neg, {words: lambda builder, x: builder.sub(words.llvm(None), x), reals: _B.fneg})
 _unary(operator.invert, {mask: lambda builder, x: builder.xor(x, mask.llvm([1] * LANES))})
 _unary(abs, {reals: _llvm("fabs")})
 _unary(sqrt, {reals: _llvm("sqrt")})
@@ -159,7 +178,7 @@ _unary(floor, {reals: _llvm("floor")})
 type_callable(operator.getitem)(
     lambda context: (
         lambda vector, lane: (
-            vector.scalar if isinstance(vector, Vector) and isinstance(lane, types.Integer) else None
+            vector.scalar if vector in (ints, reals) and isinstance(lane, types.Integer) else None
         )
     )
 )
@@ -184,7 +203,11 @@ def where(typer: Any, test: Any, a: Any, b: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         choices = (spread(context, builder, args[i], signature.args[i], vector) for i in (1, 2))
-        return builder.select(args[0], *choices)
+        if vector != words:
+            return builder.select(args[0], *choices)
+        return builder.bitcast(
+            builder.select(args[0], *(builder.bitcast(x, ints.llvm) for x in choices)), words.llvm
+        )
 
     return (vector(mask, a, b), emit) if fits(a, vector) and fits(b, vector) else None
 
@@ -208,9 +231,10 @@ def _sum(builder: Any, x: Any) -> Any:
 
 
 _BITS = ir.IntType(LANES)
-# Both conversions pass through 32 bits, which is all that AVX2 has. to_ints truncates toward zero.
-to_ints = _conversion(reals, ints, lambda b, x: b.sext(b.fptosi(x, _NARROW), ints.llvm))
-to_reals = _conversion(ints, reals, lambda b, x: b.sitofp(b.trunc(x, _NARROW), reals.llvm))
+widen = _conversion(words, ints, _widen)
+narrow = _conversion(ints, words, lambda b, x: b.bitcast(x, words.llvm))  # keeps the low 32 bits
+to_words = _conversion(reals, words, lambda b, x: unpack(b, b.fptosi(x, _NARROW)))  # toward zero
+to_reals = _conversion(words, reals, lambda b, x: b.sitofp(pack(b, x), reals.llvm))
 bit_pattern = _conversion(reals, ints, lambda b, x: b.bitcast(x, ints.llvm))
 from_bit_pattern = _conversion(ints, reals, lambda b, x: b.bitcast(x, reals.llvm))
 mask_of = _conversion(types.int64, mask, lambda b, x: b.bitcast(b.trunc(x, _BITS), mask.llvm))
@@ -235,6 +259,6 @@ def lane_numbers(typer: Any) -> Any:
 
 @intrinsic
 def zeros_for(typer: Any, vectors: Any) -> Any:
-    """A tuple of Ints as long as another tuple."""
-    result = types.UniTuple(ints, len(vectors))
+    """A tuple of Words as long as another tuple."""
+    result = types.UniTuple(words, len(vectors))
     return result(vectors), lambda context, builder, signature, args: context.get_constant_null(result)

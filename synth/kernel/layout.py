@@ -36,9 +36,10 @@ MAX_PARTS = MAX_VOICES + CHANNELS
 
 I64 = np.dtype(np.int64)
 F64 = np.dtype(np.float64)
+WORDS = np.dtype([("lanes", np.int32, (LANES, 2))])  # the second of each pair means nothing
 INTS = np.dtype([("lanes", I64, LANES)])
 REALS = np.dtype([("lanes", F64, LANES)])
-CELLS = np.dtype([("lanes", np.int32, LANES)])  # waves at rest in a delay line; they load as INTS
+CELLS = np.dtype([("lanes", np.int32, LANES)])  # waves at rest in a delay line; they load as WORDS
 
 
 def record(**fields: np.dtype | tuple[np.dtype, int]) -> np.dtype:
@@ -140,7 +141,7 @@ VOICE = record(
 )
 
 GLIDE = record(value=REALS, step=REALS)
-RESONATOR = record(mass=INTS, spring=INTS, load_port=INTS, mass_port=INTS, spring_port=INTS)
+RESONATOR = record(mass=WORDS, spring=WORDS, load_port=WORDS, mass_port=WORDS, spring_port=WORDS)
 
 # The voices that share a channel and a patch, and so a body, a volume and a place.
 PART = record(

@@ -17,9 +17,11 @@ from synth.kernel.lanes import (
     mask_of,
     maximum,
     minimum,
-    to_ints,
+    narrow,
     to_reals,
+    to_words,
     where,
+    widen,
 )
 
 LN2 = math.log(2)
@@ -71,7 +73,7 @@ def exp2(x: Reals) -> Reals:
     x = clamp(x, -200.0, 200.0)
     whole = floor(x + 0.5)
     return polynomial(_EXP2, x - whole) * from_bit_pattern(
-        (to_ints(whole) + _EXPONENT_BIAS) << _MANTISSA_BITS
+        (widen(to_words(whole)) + _EXPONENT_BIAS) << _MANTISSA_BITS
     )
 
 
@@ -86,7 +88,7 @@ def log2(x: Reals) -> Reals:
     exponent = (pattern - _ROOT_HALF_PATTERN) >> _MANTISSA_BITS
     mantissa = from_bit_pattern(pattern - (exponent << _MANTISSA_BITS))
     z = (mantissa - 1.0) / (mantissa + 1.0)
-    return to_reals(exponent) + z * polynomial(_LOG2, z * z)
+    return to_reals(narrow(exponent)) + z * polynomial(_LOG2, z * z)
 
 
 @inline
@@ -127,4 +129,4 @@ def next_random(seed: Ints) -> Ints:
 @inline
 def uniform(seed: Ints) -> Reals:
     """A seed as a number between -1 and 1."""
-    return to_reals(seed) * 2.0**-31
+    return to_reals(narrow(seed)) * 2.0**-31

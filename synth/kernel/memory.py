@@ -14,8 +14,8 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from synth.kernel.lanes import Vector, check_index, fits, ints, reals, spread
-from synth.kernel.layout import CELLS, INTS, LANES, REALS
+from synth.kernel.lanes import Vector, check_index, fits, ints, pack, reals, spread, unpack, words
+from synth.kernel.layout import CELLS, INTS, LANES, REALS, WORDS
 
 Record: TypeAlias = Any
 Row: TypeAlias = Any
@@ -24,6 +24,7 @@ _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _ADDRESS = ir.IntType(8).as_pointer()
 _ROW = ir.LiteralStructType([_ADDRESS, _I64])
 _CELLS = ir.VectorType(_I32, LANES)
+_VECTORS: dict[np.dtype, Vector] = {WORDS: words, CELLS: words, INTS: ints, REALS: reals}
 
 
 class _Place(types.Type):
@@ -36,8 +37,8 @@ class _Place(types.Type):
         return self.layout
 
     def field(self, name: str) -> tuple[np.dtype, int] | None:
-        found = (self.layout.fields or {}).get(name)
-        return found and (found[0], found[1])
+        fields: Any = self.layout.fields
+        return fields[name][:2] if name in fields else None
 
 
 class RecordType(_Place):
@@ -61,8 +62,8 @@ def _type_of(dtype: Any) -> Any:
     if dtype.subdtype:
         base, shape = dtype.subdtype
         return RowType(np.dtype((base, shape[1:])) if shape[1:] else base)
-    if dtype in (INTS, CELLS, REALS):
-        return reals if dtype == REALS else ints
+    if dtype in _VECTORS:
+        return _VECTORS[dtype]
     return RecordType(dtype) if dtype.names else from_dtype(dtype)
 
 
@@ -82,7 +83,7 @@ def _load(context: Any, builder: Any, address: Any, dtype: np.dtype) -> Any:
     if isinstance(kind, RecordType):
         return address
     value = builder.load(_pointer(context, builder, address, dtype), align=4)
-    return builder.sext(value, ints.llvm) if dtype == CELLS else value
+    return unpack(builder, value) if dtype == CELLS else value
 
 
 def _store(context: Any, builder: Any, address: Any, dtype: np.dtype, value: Any, given: Any) -> None:
@@ -93,7 +94,7 @@ def _store(context: Any, builder: Any, address: Any, dtype: np.dtype, value: Any
         value = context.cast(builder, value, given, kind)
     else:
         raise TypeError(f"cannot store {given} in {kind}")
-    value = builder.trunc(value, _CELLS) if dtype == CELLS else value
+    value = pack(builder, value) if dtype == CELLS else value
     builder.store(value, _pointer(context, builder, address, dtype), align=4)
 
 
@@ -211,6 +212,6 @@ def gather(typer: Any, cells: Any, indices: Any) -> Any:
             f"llvm.masked.gather.v{LANES}i32.v{LANES}p0",
         )
         addresses = builder.inttoptr(builder.add(base, offsets), pointers)
-        return builder.sext(builder.call(callee, [addresses, _I32(4), everywhere, _CELLS(None)]), ints.llvm)
+        return unpack(builder, builder.call(callee, [addresses, _I32(4), everywhere, _CELLS(None)]))
 
-    return (ints(cells, ints), emit) if cells == RowType(CELLS) else None
+    return (words(cells, ints), emit) if cells == RowType(CELLS) else None

@@ -6,37 +6,40 @@ MARGIN units inside the ball, more than PERIOD steps of that error can add up to
 at any sample, from wherever it has got to.
 """
 
-from synth.kernel.arithmetic import truncate
+from synth.kernel.arithmetic import word
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Ints, Reals, bits_of, every, mask_of, where
-from synth.kernel.layout import INTS, PERIOD, record
+from synth.kernel.lanes import Reals, Words, bits_of, mask_of, narrow, where, widen
+from synth.kernel.layout import PERIOD, WORDS, record
 from synth.kernel.memory import Record, Row, count, row_of
 
 MARGIN = 3 * PERIOD  # at least PERIOD * sqrt(coordinates), for up to nine coordinates
 _PERIOD_BITS = PERIOD.bit_length() - 1
 
-RAMP = record(value=INTS, step=INTS)
+RAMP = record(value=WORDS, step=WORDS)
 
 ramps_in = row_of(RAMP)
 
 
 @inline
-def aim(ramp: Record, target: Ints, group: Record) -> None:
+def aim(ramp: Record, target: Words, group: Record) -> None:
     """Head the due lanes for a target that they will reach in PERIOD samples. Fresh lanes start there."""
     due = mask_of(group.due)
     # A step cannot cover the last few units, and a drive or a closed port has to be exactly zero.
-    arrived = due & (target == 0) & (ramp.value < PERIOD) & (ramp.value > -PERIOD)
-    value = where(mask_of(group.fresh) | arrived, target, ramp.value)
-    ramp.value = value
-    ramp.step = where(due, truncate(target - value, _PERIOD_BITS), where(mask_of(group.alive), ramp.step, 0))
+    before, goal = widen(ramp.value), widen(target)
+    arrived = due & (goal == 0) & (before < PERIOD) & (before > -PERIOD)
+    value = where(mask_of(group.fresh) | arrived, goal, before)
+    distance = goal - value
+    step = narrow((distance + where(distance < 0, PERIOD - 1, 0)) >> _PERIOD_BITS)
+    ramp.value = narrow(value)
+    ramp.step = where(due, step, where(mask_of(group.alive), ramp.step, 0))
 
 
 @inline
 def any_moving(ramps: Row, length: int) -> bool:
-    steps = every(0)
+    steps = word(0)
     for index in range(length):
         steps = steps | ramps[index].step
-    return bits_of(steps != 0) != 0
+    return bits_of(widen(steps) != 0) != 0
 
 
 @inline

@@ -13,18 +13,20 @@ from synth.kernel import breath, delay, tube
 from synth.kernel.arithmetic import (
     FRACTION_BITS,
     NOMINAL,
+    NOMINAL_BITS,
     ONE,
     Energy,
     no_energy,
     plus_wave,
     saturate,
     settle,
+    whole_part,
 )
 from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, crossover, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn, turn
-from synth.kernel.lanes import Ints, Mask, Reals, every, maximum, minimum, sqrt, to_ints, to_reals
-from synth.kernel.layout import INTS, LANES, PERIOD, REALS, record
+from synth.kernel.lanes import Mask, Reals, Words, every, maximum, minimum, sqrt, to_reals, to_words
+from synth.kernel.layout import LANES, PERIOD, REALS, WORDS, record
 from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import RAMP, advance_all, aim, aim_glide, glide_on, is_moving
@@ -43,24 +45,23 @@ LINES = 1
 _MOST_SECTIONS = tube.most_sections(FOOT_LENGTH, SOUND_SPEED)
 
 # Pressures are shares of the one that shuts the reed, which is NOMINAL. It speaks above a third.
-_CLOSING_BITS = 28
 _SOFTEST, _HARDEST = 0.47, 0.66
 _FIRST_BREATH = 0.05  # the effort by which the pressure has come up to the softest
 _TIGHTEST, _MOST_OPEN = 0.8, 1.3  # the reed's admittance at rest, over the bore's
-_WIDEST_OPENING = int(1.4 * ONE)
+_SHUT, _WIDE_OPEN = int(NOMINAL / 2), int(-NOMINAL / 10)  # the reed's travel, as half pressures across it
 _WALL_CORNER_HZ = 2500.0
 
 STATE = record(
     coefficients=record(aperture=RAMP, tuning=TURN, wall=SHELF, bell=TURN),
     tone_turns=record(at=(TURN, 2)),
-    signal=(INTS, PERIOD),  # half the pressure in the mouth, and then what leaves the bell
+    signal=(WORDS, PERIOD),  # half the pressure in the mouth, and then what leaves the bell
     breath=breath.BREATH,
     length=delay.LENGTH,
     line=delay.LINE,
-    tuning=INTS,
-    wall=INTS,
-    bell=INTS,
-    tone=(INTS, 2),
+    tuning=WORDS,
+    wall=WORDS,
+    bell=WORDS,
+    tone=(WORDS, 2),
     bore_radius=REALS,
     radii=(REALS, _MOST_SECTIONS),
     foot=tube.tube_record(_MOST_SECTIONS),
@@ -125,7 +126,7 @@ def _aim_breath(group: Record, reed: Record) -> Reals:
     drive = 0.5 * NOMINAL * rise * blend(_SOFTEST, _HARDEST, effort)
     aim_glide(reed.breath.drive, drive, group)
     aim_glide(reed.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE], group)
-    aim(reed.coefficients.aperture, to_ints(blend(_TIGHTEST, _MOST_OPEN, values[EMBOUCHURE]) * ONE), group)
+    aim(reed.coefficients.aperture, to_words(blend(_TIGHTEST, _MOST_OPEN, values[EMBOUCHURE]) * ONE), group)
     return envelope
 
 
@@ -165,15 +166,15 @@ def start(kernel: Record, group: Record, reed: Record, memory: Row, lane: int) -
     """The air in the bore is still."""
     cells = delay.cells_of(memory, 0, kernel.line_length)
     for first in range(-int(reed.length.samples.value[lane]) - delay.TAPS, 0, LANES):
-        delay.load(reed.line, cells, lane, group.head + first, -first, every(0))
+        delay.load(reed.line, cells, lane, group.head + first, -first, every(0.0))
 
 
 @inline
-def reed_reflect(aperture: Ints, half_mouth: Ints, arriving: Ints) -> Ints:
+def reed_reflect(aperture: Words, half_mouth: Words, arriving: Words) -> Words:
     """The wave that leaves the mouthpiece. The opening closes as a square, with no corner to alias."""
-    across = saturate(half_mouth - arriving)
-    opening = clamp(ONE - (across << (FRACTION_BITS + 1 - _CLOSING_BITS)), 0, _WIDEST_OPENING)
-    reflection = maximum(ONE - ((aperture * ((opening * opening) >> FRACTION_BITS)) >> FRACTION_BITS), -ONE)
+    across = half_mouth - arriving
+    opening = ONE - (clamp(across, _WIDE_OPEN, _SHUT) << (FRACTION_BITS + 1 - NOMINAL_BITS))
+    reflection = ONE - whole_part(aperture * whole_part(opening * opening))  # from 1 - 1.3 * 1.2² up to 1
     return saturate(half_mouth - settle(reflection * across))
 
 
@@ -182,7 +183,7 @@ def _blow(kernel: Record, group: Record, reed: Record, frames: int) -> None:
     step = breath.noise_step(kernel.rate)
     for frame in range(frames):
         gust = 1.0 + glide_on(reed.breath.noise) * breath.turbulence(reed.breath, step)
-        reed.signal[frame] = to_ints(glide_on(reed.breath.drive) * gust)
+        reed.signal[frame] = to_words(glide_on(reed.breath.drive) * gust)
 
 
 @inline

@@ -11,14 +11,14 @@ initial state, so the string has no drive at all: from its first sample its ener
 import math
 
 from synth.kernel import delay
-from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave
+from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, word
 from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_ports, quantize_ports, scatter
 from synth.kernel.lanes import (
-    Ints,
     Mask,
     Reals,
+    Words,
     bits_of,
     every,
     lane_numbers,
@@ -26,10 +26,9 @@ from synth.kernel.lanes import (
     maximum,
     minimum,
     sqrt,
-    to_ints,
     to_reals,
 )
-from synth.kernel.layout import INTS, LANES, REALS, record
+from synth.kernel.layout import LANES, REALS, WORDS, record
 from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import RAMP, advance_all, is_moving
@@ -80,13 +79,13 @@ _FILTERS_SECONDS = (
     110e-6  # of each period lies in the filters at 44.1 kHz; a pluck leaves it empty at any rate
 )
 
-POLARISATION = record(line=delay.LINE, tuning=INTS, stiffness=(INTS, _STIFFNESS_STAGES), loss=INTS)
+POLARISATION = record(line=delay.LINE, tuning=WORDS, stiffness=(WORDS, _STIFFNESS_STAGES), loss=WORDS)
 STATE = record(
     coefficients=record(tuning=(TURN, LINES), stiffness=TURN, loss=SHELF, bridge=(RAMP, 5)),
     length=delay.LENGTH,
     polarisations=(POLARISATION, LINES),
-    bridge_mass=INTS,
-    bridge_spring=INTS,
+    bridge_mass=WORDS,
+    bridge_spring=WORDS,
     knock=record(height=REALS, time=REALS),
 )
 
@@ -202,7 +201,7 @@ def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int)
     sharpness = 2 * math.pi * corner_hz[lane] / kernel.rate
     travel = exp2(values[PLUCK_SLOPE] * log2(controls.hz * (1 / _C4_HZ)))
     position = min(max(values[PLUCK_POSITION][lane] * travel[lane], 0.02), 0.5)
-    height = NOMINAL * 0.5 / math.sqrt(position)  # about the same power wherever it is plucked
+    height = NOMINAL * 0.5 / math.sqrt(max(position, 0.05))  # about the same power wherever it is plucked
     turns = values[PLUCK_ANGLE] * (1 / 360)
     shares = (sine(turns + 0.25)[lane], sine(turns)[lane])
 
@@ -217,13 +216,11 @@ def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int)
         pulse *= height * smoothstep((room - time) * (4 / room))
         for index in range(LINES):
             line, cells = string.polarisations[index].line, delay.cells_of(memory, index, kernel.line_length)
-            delay.load(
-                line, cells, lane, group.head - whole + first, whole - first, to_ints(pulse * shares[index])
-            )
+            delay.load(line, cells, lane, group.head - whole + first, whole - first, pulse * shares[index])
 
 
 @inline
-def _round_trip(string: Record, index: int, wave: Ints) -> Ints:
+def _round_trip(string: Record, index: int, wave: Words) -> Words:
     coefficients, stored = string.coefficients, string.polarisations[index]
     wave, stored.tuning = allpass(coefficients.tuning[index], wave, stored.tuning)
     for stage in range(_STIFFNESS_STAGES):
@@ -233,10 +230,10 @@ def _round_trip(string: Record, index: int, wave: Ints) -> Ints:
 
 
 @inline
-def _bridge(string: Record, vertical: Ints, horizontal: Ints) -> tuple[Ints, Ints]:
+def _bridge(string: Record, vertical: Words, horizontal: Words) -> tuple[Words, Words]:
     ports = string.coefficients.bridge
     gammas = (ports[0].value, ports[1].value, ports[2].value, ports[3].value, ports[4].value)
-    waves, _ = scatter(gammas, (vertical, horizontal, every(0), -string.bridge_mass, string.bridge_spring))
+    waves, _ = scatter(gammas, (vertical, horizontal, word(0), -string.bridge_mass, string.bridge_spring))
     vertical, horizontal, _, string.bridge_mass, string.bridge_spring = waves
     return vertical, horizontal
 

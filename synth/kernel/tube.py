@@ -16,7 +16,7 @@ from synth.kernel.arithmetic import Energy, plus_wave
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn, turn
 from synth.kernel.lanes import Reals
-from synth.kernel.layout import INTS, MAX_RATE, PROFILE_STEPS, record
+from synth.kernel.layout import MAX_RATE, PROFILE_STEPS, WORDS, record
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance, any_moving, ramps_in
@@ -32,7 +32,7 @@ def most_sections(metres: float, sound_speed: float) -> int:
 
 def tube_record(sections: int) -> np.dtype:
     """``junctions.at[i]`` is on the left of ``waves[i]``."""
-    return record(junctions=record(at=(TURN, sections)), waves=(INTS, sections))
+    return record(junctions=record(at=(TURN, sections)), waves=(WORDS, sections))
 
 
 @inline

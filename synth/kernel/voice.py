@@ -17,19 +17,20 @@ from synth.kernel.glottis import GLOTTIS, aim_glottis, glottal_flow
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_ports, quantize_ports, scatter
 from synth.kernel.lanes import (
-    Ints,
     Mask,
     Reals,
+    Words,
     bits_of,
     every,
     floor,
     maximum,
     minimum,
     sqrt,
-    to_ints,
     to_reals,
+    to_words,
+    widen,
 )
-from synth.kernel.layout import GLIDE, INTS, LANES, REALS, record
+from synth.kernel.layout import GLIDE, LANES, REALS, WORDS, record
 from synth.kernel.maths import blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import RAMP, advance_all, aim_glide, glide_on, is_moving
@@ -62,13 +63,13 @@ _NOSE_BANDWIDTH_HZ = 150.0  # what its narrow, wet passages add to the wall loss
 _REST_BANDWIDTH_HZ = 60.0  # added once the breath has stopped, so that even a lossless tract falls silent
 _NEAR, _FAR, _FREE = range(3)
 
-OPENING = record(stored=INTS, radius=GLIDE)
+OPENING = record(stored=WORDS, radius=GLIDE)
 STATE = record(
     coefficients=record(tilt=TURN, velum=(RAMP, 3), lips=SHELF, nostrils=SHELF),
     breath=breath.BREATH,
     glottis=GLOTTIS,
     voicing=GLIDE,
-    tilt=INTS,
+    tilt=WORDS,
     lips=OPENING,
     nostrils=OPENING,
     last_flow=REALS,
@@ -189,10 +190,10 @@ def start(kernel: Record, group: Record, voice: Record, memory: Row, lane: int) 
 
 
 @inline
-def _source(voice: Record, noise_step: float) -> Ints:
+def _source(voice: Record, noise_step: float) -> Words:
     pulse = glide_on(voice.voicing) * glottal_flow(voice.glottis)
     noise = glide_on(voice.breath.noise) * breath.turbulence(voice.breath, noise_step) * (0.5 + pulse)
-    wave = to_ints(glide_on(voice.breath.drive) * (pulse + noise))
+    wave = to_words(glide_on(voice.breath.drive) * (pulse + noise))
     wave, _, voice.tilt = crossover(voice.coefficients.tilt, wave, voice.tilt)
     return wave
 
@@ -213,7 +214,7 @@ def _is_nasal(kernel: Record, voice: Record) -> bool:
     waves = port.value | port.step | voice.nostrils.stored
     for index in range(_sections(kernel)[2]):
         waves |= voice.nose.waves[index]
-    return bits_of(waves != 0) != 0
+    return bits_of(widen(waves) != 0) != 0
 
 
 @routine
