@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from synth.audit import Audit, audit_preset
     from synth.bank import list_presets, load_preset
     from synth.engine import Engine
     from synth.errors import MidiFileError, PresetError, RenderError, TuningError, WaveloomError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from synth.render import Rendering, RenderSettings, render_file
 
 _HOMES = {
+    "audit": ("Audit", "audit_preset"),
     "bank": ("list_presets", "load_preset"),
     "engine": ("Engine",),
     "errors": ("MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
@@ -27,6 +29,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Audit",
     "Engine",
     "MidiFileError",
     "Parameter",
@@ -39,6 +42,7 @@ __all__ = [
     "Tuning",
     "TuningError",
     "WaveloomError",
+    "audit_preset",
     "list_presets",
     "load_preset",
     "read_midi",

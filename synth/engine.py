@@ -20,6 +20,7 @@ from synth.kernel.layout import (
     MAX_PATCHES,
     MAX_POLYPHONY,
     MAX_RATE,
+    MIN_RATE,
     UNMAPPED,
     Command,
 )
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
 
     from synth.midi import Tuning
 
-MIN_RATE = 8000
 _CONTROL_CHANGE = 0xB0
 _LET_GO = (64, 66, 123)  # sustain, sostenuto, all notes off
 
@@ -120,6 +120,11 @@ class Engine:
         return min(int(self._state["sounding"]), self._polyphony)
 
     @property
+    def driven_voices(self) -> int:
+        """Notes that breath may still be feeding. With none, only a new note can raise ``energy``."""
+        return int(self._state["driven"])
+
+    @property
     def skipped_notes(self) -> int:
         """How many notes have been sent to the drum channel."""
         return int(self._state["skipped_notes"])
@@ -180,7 +185,7 @@ class Engine:
             self._queue(0, Command.MIDI, _CONTROL_CHANGE | channel, control)
 
     def render(self, frames: int) -> np.ndarray:
-        """The next ``frames`` frames, as float32 of shape (frames, 2). Block sizes never change the samples."""
+        """The next ``frames`` frames, as float32 of shape (frames, 2). Block sizes change no sample."""
         frames = _whole_number("The number of frames", frames, 0)
         self._now += frames
         due = []

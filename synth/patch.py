@@ -21,7 +21,7 @@ def model_number(name: str) -> int:
 
 
 def _design_body(patch: np.ndarray, modes: Rows, rate: int) -> None:
-    """The first resonator is the low cut. The others each lean to one side, as a soundboard's modes radiate."""
+    """The first resonator is the low cut. The others lean to the sides, as a soundboard's modes do."""
     rows = [(100.0, 1.0, 0.0, -1.0, -1.0)]
     for index, (hz, q, gain) in enumerate(mode for mode in modes if mode[0] < 0.45 * rate):
         lean = round(_BODY_WIDTH * math.cos(index * _GOLDEN_ANGLE) * hz / (hz + _MONO_BELOW_HZ), 6)

@@ -125,13 +125,15 @@ def glide(preset, key, semitones_at, seconds, rate=48000, **values):
 def artefacts(samples, pitches, rate=48000):
     """The power between the harmonics of a moving pitch, in dB against the whole.
 
-    Resampled at even steps of the fundamental's phase, the harmonics stand still. The middle fifth of each gap
-    between them is summed and counted five times.
+    Resampled at even steps of the fundamental's phase, the harmonics stand still. The middle fifth of each
+    gap between them is summed and counted five times.
     """
     cycles = np.cumsum(hz(pitches)) / rate
     dense = signal.resample_poly(samples, 8, 1, window=("kaiser", 14))
     per_cycle = int(rate / hz(pitches.min())) + 1
-    frames = np.interp(np.arange(2 * per_cycle, (cycles[-1] - 2) * per_cycle) / per_cycle, cycles, range(len(cycles)))
+    frames = np.interp(
+        np.arange(2 * per_cycle, (cycles[-1] - 2) * per_cycle) / per_cycle, cycles, range(len(cycles))
+    )
     orders, amplitudes = spectrum(interpolate.CubicSpline(range(len(dense)), dense)(8 * frames), per_cycle)
     gaps = (abs(orders % 1 - 0.5) < 0.1) & (orders > 1)
     return 10 * np.log10(5 * np.sum(amplitudes[gaps] ** 2) / np.sum(amplitudes**2))

@@ -57,7 +57,7 @@ def test_a_restruck_key_does_not_stick(render, messages):
 
 
 def test_stems_are_as_long_as_the_mix_and_add_up_to_it(render, tmp_path):
-    rendering, mix = render(DUET, stems=True, dry=True, values={"breath_noise": 0})
+    rendering, mix = render(DUET, stems=True)
     assert names_in(tmp_path) == ["song.ch01.wav", "song.ch03.wav", "song.mid", "song.wav"]
     guitar, clarinet = (soundfile.read(rendering.stems[channel])[0] for channel in (0, 2))
     assert peak(clarinet, RATE, 0, 0.4) == 0

@@ -9,10 +9,10 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from synth.cli import console, demo, presets, render, signals
+from synth.cli import audit, console, demo, presets, render, signals
 from synth.errors import WaveloomError
 
-COMMANDS = (demo, render, presets)
+COMMANDS = (demo, render, presets, audit)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,8 +1,8 @@
 """Passive integer arithmetic (Smith 1986, sections 6 and 7).
 
-A wave is a 30-bit root-power integer: its square is its energy. A coefficient has 30 fraction bits. A junction
-sums its products exactly in 64 bits and passes each result through ``settle``, which never adds magnitude.
-The two spare bits in a wave's word let every such result fit 32 bits before it is saturated.
+A wave is a 30-bit root-power integer: its square is its energy. A coefficient has 30 fraction bits.
+A junction sums its products exactly in 64 bits and passes each result through ``settle``, which never adds
+magnitude. The two spare bits in a wave's word let every such result fit 32 bits before it is saturated.
 """
 
 from synth.kernel.jit import inline

@@ -12,7 +12,7 @@ from synth.kernel.maths import warp, with_lane
 from synth.kernel.memory import Record
 
 # Full scale as a wave. A sharp, low resonator holds a hundred times its input, and a part can exceed 1.
-_UNIT = 2.0**21
+FULL_SCALE = 2.0**21
 
 
 @routine
@@ -31,7 +31,7 @@ def tune_low_cut(part: Record, patch: Record, rate: float) -> None:
 
 @inline
 def as_wave(sample: float) -> Words:
-    return word(int(min(max(sample * _UNIT, -WAVE_MAX), WAVE_MAX)))
+    return word(int(min(max(sample * FULL_SCALE, -WAVE_MAX), WAVE_MAX)))
 
 
 @inline
@@ -40,7 +40,7 @@ def resonate(resonators: Record, wave: Words) -> Reals:
     gammas = (resonators.load_port, resonators.mass_port, resonators.spring_port)
     waves, current = scatter(gammas, (wave, -resonators.mass, resonators.spring))
     _, resonators.mass, resonators.spring = waves
-    return to_reals(current) * (to_reals(gammas[0]) * (0.5 / (ONE * _UNIT)))
+    return to_reals(current) * (to_reals(gammas[0]) * (0.5 / (ONE * FULL_SCALE)))
 
 
 @inline

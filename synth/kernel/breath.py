@@ -7,8 +7,8 @@ from synth.kernel.maths import clamp, next_random, uniform
 from synth.kernel.memory import Record
 
 # Turbulence is drawn at this rate and smoothed, so it has one spectrum and level at every sample rate.
-_NOISE_HZ = 14_000.0
-_CHOKE_SECONDS = 0.005
+_NOISE_HZ = 11_000.0
+_CHOKE_SECONDS = 0.02  # longer than a stolen voice's fade, which hides it
 
 BREATH = record(envelope=REALS, drive=GLIDE, noise=GLIDE, seed=INTS, clock=REALS, draws=(REALS, 3))
 

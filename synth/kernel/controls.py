@@ -19,8 +19,7 @@ VIBRATO_RATE = common_index("vibrato_rate")
 VIBRATO_DELAY = common_index("vibrato_delay")
 DRIFT = common_index("drift")
 
-_SMOOTHING_SECONDS = 0.008
-_PITCH_SECONDS = 0.005  # for each of two poles, so that a stepped bend leaves no corner in the pitch
+_SMOOTHING_SECONDS = 0.005
 _CHOKE_SECONDS = 0.008
 _DRIFT_HZ = (0.37, 1.13)
 
@@ -33,12 +32,9 @@ def _approach(value: Reals, goal: Reals, kept: Reals) -> Reals:
 
 
 @inline
-def _follow_pitch(group: Record) -> None:
-    controls, goal = group.controls, group.gesture.pitch
-    time = controls.elapsed * (1 / _PITCH_SECONDS)
-    kept = where(mask_of(group.fresh), 0.0, exp(-time))
-    controls.pitch = _approach(controls.pitch + (controls.rough_pitch - goal) * time, goal, kept)
-    controls.rough_pitch = _approach(controls.rough_pitch, goal, kept)
+def _follow(value: Reals, lead: Reals, goal: Reals, time: Reals, kept: Reals) -> tuple[Reals, Reals]:
+    """Two equal poles, so that a step leaves no corner. Gives the value, and the first pole's."""
+    return _approach(value + (lead - goal) * time, goal, kept), _approach(lead, goal, kept)
 
 
 @inline
@@ -87,22 +83,25 @@ def update_controls(kernel: Record, group: Record, parameters: int, blown: bool,
     controls.elapsed = frames * (1.0 / kernel.rate)
     controls.age += controls.elapsed
 
-    kept = where(fresh, 0.0, exp(controls.elapsed * (-1 / _SMOOTHING_SECONDS)))
+    time = controls.elapsed * (1 / _SMOOTHING_SECONDS)
+    kept, values, leads = where(fresh, 0.0, exp(-time)), controls.values, controls.value_leads
     for index in range(parameters):
-        controls.values[index] = _approach(controls.values[index], gesture.values[index], kept)
+        values[index], leads[index] = _follow(values[index], leads[index], gesture.values[index], time, kept)
     effort, wheel = gesture.velocity, gesture.wheel
     if blown:
         effort = where(gesture.breath < 0.0, effort, gesture.breath)
         effort += (1.0 - effort) * gesture.pressure * where(gesture.breath < 0.0, 1.0, effort)
     else:
         wheel = maximum(wheel, gesture.pressure)  # a finger can press a string, but not pluck it harder
-    controls.effort = _approach(controls.effort, effort, kept)
+    controls.effort, controls.effort_lead = _follow(controls.effort, controls.effort_lead, effort, time, kept)
     controls.wheel = _approach(controls.wheel, wheel * gesture.wheel_range, kept)
     controls.damper = _approach(controls.damper, gesture.damper, kept)
     controls.muted = _approach(controls.muted, gesture.muted, kept)
     controls.choke = minimum(controls.choke + gesture.choked * controls.elapsed * (1 / _CHOKE_SECONDS), 1.0)
 
-    _follow_pitch(group)
+    controls.pitch, controls.pitch_lead = _follow(
+        controls.pitch, controls.pitch_lead, gesture.pitch, time, kept
+    )
     pitch = controls.pitch + _wander(kernel, controls)
     if voiced:
         pitch += _voicing(kernel, group, pitch)

@@ -155,7 +155,7 @@ def tighten(line: Record, length: Record, now: int, group: Record) -> None:
 
 @inline
 def load(line: Record, cells: Row, lane: int, first: int, most: int, waves: Reals) -> None:
-    """Give a lane that has yet to sound its initial state: up to eight successive ``waves`` from a cell on."""
+    """Give a fresh lane its initial state: up to eight successive ``waves`` from a cell on."""
     for offset in range(min(most, LANES)):
         index = (first + offset) & (count(cells) - 1)
         wave = to_words(where(mask_of(1 << lane), waves[offset], 0.0))

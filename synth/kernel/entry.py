@@ -50,6 +50,7 @@ def process(state_address: int, events_address: int, event_count: int, out_addre
         mix(kernel, out, done, span)
         kernel.now += span
         done += span
+    kernel.driven = 0
     for index in range(count(kernel.energy)):
         kernel.energy[index] = 0
     tally_energy(kernel, 0)

@@ -5,9 +5,9 @@ Frequencies here are warped: ``maths.warp`` of hertz. Each filter stores one wav
 
 import math
 
-from synth.kernel.arithmetic import ONE, word
+from synth.kernel.arithmetic import ONE, settle, word
 from synth.kernel.jit import inline
-from synth.kernel.junctions import TURN, aim_turn, rotate, turn
+from synth.kernel.junctions import TURN, aim_turn, turn
 from synth.kernel.lanes import Reals, Words, every, sqrt
 from synth.kernel.layout import record
 from synth.kernel.maths import angle
@@ -39,12 +39,11 @@ def allpass_lag(delay: Reals, frequency: Reals) -> Reals:
 
 @inline
 def crossover(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words, Words]:
-    """Split a wave's power into lowpass and highpass about an allpass's corner. Also gives the wave to store."""
-    root_half = word(_ROOT_HALF)
-    half, _ = rotate(root_half, root_half, wave, word(0))
+    """Split a wave's power into lowpass and highpass about an allpass's corner. Then the wave to store."""
+    root_half = word(_ROOT_HALF)  # a rotation by 45 degrees on either side of the allpass
+    half = settle(root_half * wave)
     turned, stored = allpass(coefficients, half, stored)
-    high, low = rotate(root_half, root_half, half, turned)
-    return low, high, stored
+    return settle(root_half * (half + turned)), settle(root_half * (half - turned)), stored
 
 
 @inline

@@ -1,9 +1,9 @@
 """Numba types for eight voices side by side, so that scalar-looking code compiles to vector instructions.
 
-``Words`` holds 32-bit integers, ``Ints`` 64-bit ones, ``Reals`` doubles and ``Mask`` truths. The usual operators
-work lane by lane, and a scalar beside a vector is spread across it. Waves and coefficients are ``Words``, and
-the product of two is exact, as ``Ints``. A word lies in the low half of a 64-bit lane and the high half is
-ignored, because that is what ``vpmuldq`` reads: no shuffle is needed between one junction and the next.
+``Words`` holds 32-bit integers, ``Ints`` 64-bit ones, ``Reals`` doubles and ``Mask`` truths. The usual
+operators work lane by lane, and a scalar beside a vector is spread across it. Waves and coefficients are
+``Words``, and the product of two is exact, as ``Ints``. A word lies in the low half of a 64-bit lane and the
+high half is ignored, because that is what ``vpmuldq`` reads: no shuffle is needed between junctions.
 
 An auto-vectoriser gives up silently when a loop changes. These types cannot, and LLVM splits them for
 narrower processors with the same results.
@@ -58,7 +58,7 @@ def spread(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -
 
 
 def fits(given: Any, vector: Vector) -> bool:
-    """Whether ``given`` can stand for ``vector``. A float never stands for integers, so none slips in a loop."""
+    """Whether ``given`` can stand for ``vector``. A float never passes for an integer."""
     scalars = {reals: (types.Integer, types.Float), mask: types.Boolean}.get(vector, types.Integer)
     return given == vector or isinstance(given, scalars)
 

@@ -165,7 +165,7 @@ def _start(builder: Any, kind: Any, place: Any) -> Any:
 
 
 def row_at(dtype: np.dtype) -> Any:
-    """A compiled ``f(place, offset, length)``: the row of ``dtype`` some bytes past a record or an address."""
+    """A compiled ``f(place, offset, length)``: a row of ``dtype``, some bytes past a record or address."""
 
     def view(typer: Any, place: Any, offset: Any, length: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -1,7 +1,7 @@
 """The reed: a valve on a cylinder that ends in a few shaped sections and a bell.
 
-    breath ─ reed ─ tuning ─ wall loss ─ foot ─ bell ─ tone ─ out
-              └──────── delay line ───────┘
+    breath ─ reed ─────── tuning ──────── foot ─ bell ─ tone ─ out
+              └─ delay line ─ wall loss ───┘
 
 The reed is a reflection coefficient that depends on the pressure across it, after McIntyre, Schumacher and
 Woodhouse as Smith put them in wave terms. It is never more than 1 in size, so without breath it only absorbs.
@@ -24,7 +24,7 @@ from synth.kernel.arithmetic import (
 )
 from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, crossover, shelf, shelf_response
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import TURN, aim_turn, turn
+from synth.kernel.junctions import TURN, aim_turn
 from synth.kernel.lanes import Mask, Reals, Words, every, maximum, minimum, sqrt, to_reals, to_words
 from synth.kernel.layout import LANES, PERIOD, REALS, WORDS, record
 from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, warp, with_lane
@@ -102,9 +102,10 @@ def _aim_foot(
     cos, sin = (1.0 - frequency * frequency) * scale, 2.0 * frequency * scale
     escaping = frequency / corner
     for index in range(sections - 1, -1, -1):
-        left = blend(reed.bore_radius, reed.radii[index - 1], flare) if index else reed.bore_radius
+        left = blend(reed.bore_radius, reed.radii[index - 1], flare) if index > 1 else reed.bore_radius
         s, c = tube.reflection(left, right)
-        aim_turn(reed.foot.junctions.at[index], s, c, group)
+        if index:  # the first section is the end of the cylinder
+            aim_turn(reed.foot.junctions.at[index], s, c, group)
         real, imaginary = back_real * cos + back_imaginary * sin, back_imaginary * cos - back_real * sin
         back_real, back_imaginary = real + s * onward_real, imaginary + s * onward_imaginary
         onward_real, onward_imaginary = onward_real + s * real, onward_imaginary + s * imaginary
@@ -143,17 +144,17 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
 
     lag, escaping = _aim_foot(kernel, group, reed, frequency, omega)
     # Wall loss goes with the bore's length times the root of frequency.
-    loss = (0.2 + values[BORE_LOSS]) * sqrt(150.0 / hz)
-    treble, corner = exp(-2.0 * loss), warp(every(_WALL_CORNER_HZ), kernel.rate)
-    aim_shelf(reed.coefficients.wall, exp(-0.04 * loss), treble, corner, group)
+    loss = sqrt(150.0 / hz)
+    treble, corner = exp(-loss * (1.0 + 0.5 * values[BORE_LOSS])), warp(every(_WALL_CORNER_HZ), kernel.rate)
+    aim_shelf(reed.coefficients.wall, exp(-loss * (0.005 + 0.05 * values[BORE_LOSS])), treble, corner, group)
     lag -= angle(*shelf_response(treble, corner, frequency))
     remainder = delay.tune(reed.length, (math.pi - lag) / omega, omega, frequency, kernel.line_length, group)
     aim_allpass(reed.coefficients.tuning, remainder, group)
     delay.tighten(reed.line, reed.length, kernel.now, group)
 
-    # A real reed's tone loses its treble as it softens far faster than this one's, which beats at any level.
-    octaves = 3.0 * values[BRIGHTNESS] + 3.0 * controls.effort * (0.5 + 0.5 * envelope)
-    tone_hz = 0.5 * hz + 60.0 * exp2(octaves)
+    # A real reed loses its treble as it softens far faster than this one, which beats at any level.
+    octaves = 3.0 * values[BRIGHTNESS] + 3.8 * controls.effort * (0.5 + 0.5 * envelope)
+    tone_hz = 0.5 * hz + 38.0 * exp2(octaves)
     aim_allpass(reed.tone_turns.at[0], 1.0 / warp(tone_hz, kernel.rate), group)
     aim_allpass(reed.tone_turns.at[1], 1.0 / warp(minimum(4.0 * tone_hz, 9000.0), kernel.rate), group)
     # The player evens out the scale, which the bell would favour towards the top.
@@ -202,11 +203,11 @@ def _sound(kernel: Record, group: Record, reed: Record, memory: Row, frames: int
         at_reed = delay.read(reed.line, cells, reed.length, head, mode)
         wave = reed_reflect(coefficients.aperture.value, reed.signal[frame], at_reed)
         wave, reed.tuning = allpass(coefficients.tuning, wave, reed.tuning)
-        wave, reed.wall = shelf(coefficients.wall, wave, reed.wall)
 
         tube.propagate(foot, sections)
-        foot.waves[0], returning = turn(foot.junctions.at[0], wave, foot.waves[0])
+        returning, reed.wall = shelf(coefficients.wall, foot.waves[0], reed.wall)
         delay.write(reed.line, cells, head, returning)
+        foot.waves[0] = wave
         reflected, reed.signal[frame], reed.bell = crossover(
             coefficients.bell, foot.waves[sections - 1], reed.bell
         )

@@ -100,9 +100,12 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
     def tally(kernel: Record, frames: int) -> None:
         for index in range(kernel.sections[number].groups_used):
             group = group_of(kernel, number, index)
-            high, low = stored_energy(kernel, state_at(group, _GROUP_BYTES, 1)[0])
+            state = state_at(group, _GROUP_BYTES, 1)[0]
+            high, low = stored_energy(kernel, state)
+            driven = bits_of(is_driven(group, state))
             for lane in range(LANES):
                 if group.alive >> lane & 1:
+                    kernel.driven += driven >> lane & 1
                     kernel.energy[0] += low[lane]
                     kernel.energy[1] += high[lane] & LOW_MASK
                     kernel.energy[2] += high[lane] >> LEDGER_SPLIT

@@ -10,7 +10,7 @@ initial state, so the string has no drive at all: from its first sample its ener
 
 import math
 
-from synth.kernel import delay
+from synth.kernel import delay, pluck
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, word
 from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
@@ -19,7 +19,6 @@ from synth.kernel.lanes import (
     Mask,
     Reals,
     Words,
-    bits_of,
     every,
     lane_numbers,
     mask_of,
@@ -27,18 +26,17 @@ from synth.kernel.lanes import (
     minimum,
     sqrt,
     to_reals,
+    to_words,
+    where,
 )
 from synth.kernel.layout import LANES, REALS, WORDS, record
-from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, smoothstep, warp, with_lane
+from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, warp, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import RAMP, advance_all, is_moving
-from synth.models.string import STRING
+from synth.models.string import C4_HZ, STRING
 
 DECAY = STRING.index("decay")
 BRIGHTNESS = STRING.index("brightness")
-HARDNESS = STRING.index("hardness")
-PLUCK_POSITION = STRING.index("pluck_position")
-PLUCK_SLOPE = STRING.index("pluck_slope")
 KNOCK = STRING.index("knock")
 RELEASE = STRING.index("release")
 DECAY_SLOPE = STRING.index("decay_slope")
@@ -50,8 +48,9 @@ PLUCK_ANGLE = STRING.index("pluck_angle")
 
 BLOWN = False
 LINES = 2
-_C4_HZ = 261.6256
 _STIFFNESS_STAGES = 3
+# Two of the loop's samples of delay stand between its filters, so that the processor can run those at once.
+_RELAYS = 2
 
 _LOSS_CORNER_HZ = 5000.0  # below it, loss grows with the square of frequency, as friction in a string does
 _DULLEST_TREBLE_RATE = 300.0  # nepers a second, far above the corner, at no brightness
@@ -71,22 +70,17 @@ _MOST_BEATING = 0.9
 _WIDEST_SPLIT = 2 * math.pi * LN2 / 1200  # radians a round trip: one cent
 _JUDGED_NEPERS = 4.0  # the depth at which the decay is to be right, beating included
 
-_SOFTEST_PLUCK_HZ = 130.0  # the corner of the pluck's spectrum at C4, with every control at its least
-_PLUCK_OCTAVES = (2.8, 2.8, 2.0)  # what hardness, velocity and brightness add to it
-_SHARPEST_PLUCK_HZ = 6000.0
-_KNOCK_SECONDS = 0.002
-_FILTERS_SECONDS = (
-    110e-6  # of each period lies in the filters at 44.1 kHz; a pluck leaves it empty at any rate
+POLARISATION = record(
+    line=delay.LINE, tuning=WORDS, stiffness=(WORDS, _STIFFNESS_STAGES), loss=WORDS, relays=(WORDS, _RELAYS)
 )
-
-POLARISATION = record(line=delay.LINE, tuning=WORDS, stiffness=(WORDS, _STIFFNESS_STAGES), loss=WORDS)
 STATE = record(
     coefficients=record(tuning=(TURN, LINES), stiffness=TURN, loss=SHELF, bridge=(RAMP, 5)),
     length=delay.LENGTH,
     polarisations=(POLARISATION, LINES),
+    scale=REALS,
     bridge_mass=WORDS,
     bridge_spring=WORDS,
-    knock=record(height=REALS, time=REALS),
+    knock=pluck.KNOCK,
 )
 
 
@@ -131,12 +125,14 @@ def _aim_loss(
 
 @inline
 def _aim_stiffness(string: Record, group: Record, frequency: Reals, omega: Reals) -> Reals:
-    """Match the cubic term of the allpasses' phase, (d³ - d)ω³ / 12 each, to a stiff string's. Gives the lag."""
-    inharmonicity = group.controls.values[STIFFNESS] * group.controls.hz * (1 / _C4_HZ)
+    """Match the cubic term of the allpasses' phase, (d³ - d)ω³ / 12 each, to the string's. Gives the lag."""
+    inharmonicity = group.controls.values[STIFFNESS] * group.controls.hz * (1 / C4_HZ)
     cubic = (12 * math.pi / _STIFFNESS_STAGES) * inharmonicity / (omega * omega * omega)
     d = exp2(log2(cubic + 1.0) * (1 / 3))
     d = (2.0 * d * d * d + cubic) / (3.0 * d * d - 1.0)  # Newton's step towards d³ - d = cubic
     aim_allpass(string.coefficients.stiffness, d, group)
+    # An allpass of d samples stores a wave √d times its input, so a long string is plucked that much lower.
+    string.scale = where(mask_of(group.fresh), sqrt(d), string.scale)
     return _STIFFNESS_STAGES * allpass_lag(d, frequency)
 
 
@@ -158,7 +154,7 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     hz, values = group.controls.hz, group.controls.values
     omega = hz * (2 * math.pi / kernel.rate)
     frequency = warp(hz, kernel.rate)
-    octaves = log2(hz * (1 / _C4_HZ))
+    octaves = log2(hz * (1 / C4_HZ))
     budget = T60_NEPERS * exp2(values[DECAY_SLOPE] * octaves) / (values[DECAY] * hz)
 
     split = values[BEATING] * minimum(_MOST_BEATING * budget, _WIDEST_SPLIT)
@@ -168,63 +164,51 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     lag += _aim_loss(string, group, frequency, budget, bridge_loss, kernel.rate)
     lag += _aim_stiffness(string, group, frequency, omega)
     remainder = delay.tune(
-        string.length, (2 * math.pi - lag) / omega, omega, frequency, kernel.line_length, group
+        string.length, (2 * math.pi - lag) / omega - _RELAYS, omega, frequency, kernel.line_length, group
     )
     aim_allpass(string.coefficients.tuning[0], remainder, group)
     aim_allpass(string.coefficients.tuning[1], remainder + split / omega, group)
     for index in range(LINES):
         delay.tighten(string.polarisations[index].line, string.length, kernel.now, group)
-    return every(0.25)
+    return 0.25 * string.scale
 
 
 @inline
-def _edge(time: Reals) -> Reals:
-    """A step through two poles: the string sliding off the finger."""
-    time = maximum(time, 0.0)
-    return 1.0 - (1.0 + time) * exp(-time)
+def _load_filters(stored: Record, lane: int, waves: Reals) -> None:
+    """A short string's pulse runs on into the relays and the allpasses, which are then almost delays."""
+    mine = mask_of(1 << lane)
+    stored.relays[1] = where(mine, to_words(every(waves[0])), stored.relays[1])
+    for stage in range(_STIFFNESS_STAGES):
+        wave = to_words(every(waves[_STIFFNESS_STAGES - stage]))
+        stored.stiffness[stage] = where(mine, wave, stored.stiffness[stage])
+    stored.relays[0] = where(mine, to_words(every(waves[_STIFFNESS_STAGES + 1])), stored.relays[0])
 
 
 @routine
 def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int) -> None:
-    """Load the pluck: a triangle let go pushes on the bridge with a pulse as wide as its near side is long.
-
-    Every pluck has the same height, and velocity scales the output, so soft notes lose no precision.
-    """
-    controls, values = group.controls, group.controls.values
-    period = kernel.rate / controls.hz[lane]
-    octaves = _PLUCK_OCTAVES[0] * values[HARDNESS] + _PLUCK_OCTAVES[1] * controls.effort
-    corner_hz = _SOFTEST_PLUCK_HZ * exp2(octaves + _PLUCK_OCTAVES[2] * values[BRIGHTNESS])
-    corner_hz *= sqrt(sqrt(controls.hz * (1 / _C4_HZ)))
-    corner_hz = (
-        1.0 / (1.0 / corner_hz + 1.0 / _SHARPEST_PLUCK_HZ) + controls.hz
-    )  # it has to fit in one period
-    sharpness = 2 * math.pi * corner_hz[lane] / kernel.rate
-    travel = exp2(values[PLUCK_SLOPE] * log2(controls.hz * (1 / _C4_HZ)))
-    position = min(max(values[PLUCK_POSITION][lane] * travel[lane], 0.02), 0.5)
-    height = NOMINAL * 0.5 / math.sqrt(max(position, 0.05))  # about the same power wherever it is plucked
-    turns = values[PLUCK_ANGLE] * (1 / 360)
-    shares = (sine(turns + 0.25)[lane], sine(turns)[lane])
-
-    knock = string.knock
-    knock.height = with_lane(knock.height, lane, 2.0 * NOMINAL * values[KNOCK][lane])
-
+    values, unit = group.controls.values, NOMINAL / string.scale[lane]
     whole = int(string.length.samples.value[lane])
-    room = min(whole, max(period - _FILTERS_SECONDS * kernel.rate, 0.5 * period))
-    for first in range(-delay.TAPS, whole, LANES):
-        time = lane_numbers() + (first + 0.5)
-        pulse = _edge(time * sharpness) - _edge((time - position * period) * sharpness)
-        pulse *= height * smoothstep((room - time) * (4 / room))
-        for index in range(LINES):
-            line, cells = string.polarisations[index].line, delay.cells_of(memory, index, kernel.line_length)
-            delay.load(line, cells, lane, group.head - whole + first, whole - first, pulse * shares[index])
+    shape = pluck.shape_of(group.controls, lane, (whole + _STIFFNESS_STAGES + _RELAYS) / kernel.rate)
+    for index in range(LINES):
+        stored, cells = string.polarisations[index], delay.cells_of(memory, index, kernel.line_length)
+        share = unit * sine(values[PLUCK_ANGLE] * (1 / 360) + 0.25 * (1 - index))[lane]
+        for first in range(-delay.TAPS, whole, LANES):
+            waves = share * pluck.pulse(shape, (lane_numbers() + (first + 0.5)) / kernel.rate)
+            delay.load(stored.line, cells, lane, group.head - whole + first, whole - first, waves)
+        _load_filters(
+            stored, lane, share * pluck.pulse(shape, (lane_numbers() + (whole + 0.5)) / kernel.rate)
+        )
+    string.knock.height = with_lane(string.knock.height, lane, 2.0 * unit * values[KNOCK][lane])
 
 
 @inline
 def _round_trip(string: Record, index: int, wave: Words) -> Words:
     coefficients, stored = string.coefficients, string.polarisations[index]
     wave, stored.tuning = allpass(coefficients.tuning[index], wave, stored.tuning)
+    wave, stored.relays[0] = stored.relays[0], wave
     for stage in range(_STIFFNESS_STAGES):
         wave, stored.stiffness[stage] = allpass(coefficients.stiffness, wave, stored.stiffness[stage])
+    wave, stored.relays[1] = stored.relays[1], wave
     wave, stored.loss = shelf(coefficients.loss, wave, stored.loss)
     return wave
 
@@ -236,16 +220,6 @@ def _bridge(string: Record, vertical: Words, horizontal: Words) -> tuple[Words, 
     waves, _ = scatter(gammas, (vertical, horizontal, word(0), -string.bridge_mass, string.bridge_spring))
     vertical, horizontal, _, string.bridge_mass, string.bridge_spring = waves
     return vertical, horizontal
-
-
-@inline
-def _knock(knock: Record, step: float, group: Record, frames: int) -> None:
-    """The hand shoves the soundboard as it lets go. That reaches the body, but not the string."""
-    if bits_of(knock.time < 1.0) & group.alive:
-        for frame in range(frames):
-            knock.time = minimum(knock.time + step, 1.0)
-            bump = 4.0 * knock.time * (1.0 - knock.time)
-            group.out[frame] += knock.height * bump * bump * bump
 
 
 @routine
@@ -267,7 +241,7 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
         )
         delay.write(lines[0], cells[0], head, vertical)
         delay.write(lines[1], cells[1], head, horizontal)
-    _knock(string.knock, 1.0 / (_KNOCK_SECONDS * kernel.rate), group, frames)
+    pluck.add_knock(string.knock, kernel.rate, group, frames)
 
 
 @routine
@@ -278,6 +252,8 @@ def stored_energy(kernel: Record, string: Record) -> Energy:
         energy = plus_wave(plus_wave(delay.plus_line(energy, stored.line), stored.tuning), stored.loss)
         for stage in range(_STIFFNESS_STAGES):
             energy = plus_wave(energy, stored.stiffness[stage])
+        for relay in range(_RELAYS):
+            energy = plus_wave(energy, stored.relays[relay])
     return energy
 
 

@@ -23,6 +23,7 @@ from synth.kernel.ramps import advance, any_moving, ramps_in
 
 # Below this area a section matters for the mass of its air, and above it for its springiness.
 _MIDDLING_AREA = 1.5  # cm²
+_EASING = 0.15  # of a section
 
 
 def most_sections(metres: float, sound_speed: float) -> int:
@@ -54,7 +55,7 @@ def _stand_in(compliance: float, mass: float, filled: float) -> float:
 def cut(profile: Record, length: float, beyond: float, radii: Row, sections: int, lane: int) -> None:
     """Lay a profile ``length`` sections long over one lane of ``radii``, with its open end at the last.
 
-    Where the profile has ended the radius is ``beyond``, and the section in which it ends has a share of each
+    Past the profile's end the radius is ``beyond``, and the section in which it ends has a share of each
     area. With nothing beyond, that is the air that a closed end would hold.
     """
     compliance_before = mass_before = 0.0
@@ -67,8 +68,13 @@ def cut(profile: Record, length: float, beyond: float, radii: Row, sections: int
         mass = length * ((1 - share) * profile.mass[step] + share * profile.mass[step + 1])
         area = _stand_in(compliance - compliance_before, mass - mass_before, filled)
         compliance_before, mass_before = compliance, mass
+        # A section opens gently, or a moving end would tick at each one. Its neighbour holds the difference.
+        eased = filled if beyond else filled * (1 + _EASING) * filled / (filled + _EASING)
         place = sections - 1 - index
-        radii[place] = with_lane(radii[place], lane, math.sqrt(area * filled + beyond**2 * (1 - filled)))
+        radii[place] = with_lane(radii[place], lane, math.sqrt(area * eased + beyond**2 * (1 - filled)))
+        if index and eased < filled:
+            neighbour = radii[place + 1][lane] ** 2 + area * (filled - eased)
+            radii[place + 1] = with_lane(radii[place + 1], lane, math.sqrt(neighbour))
 
 
 @inline

@@ -30,7 +30,7 @@ from synth.kernel.lanes import (
     to_words,
     widen,
 )
-from synth.kernel.layout import GLIDE, LANES, REALS, WORDS, record
+from synth.kernel.layout import GLIDE, LANES, MAX_RATE, REALS, WORDS, record
 from synth.kernel.maths import blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import RAMP, advance_all, aim_glide, glide_on, is_moving
@@ -61,6 +61,8 @@ _MOST_NOSE = tube.most_sections(NOSE_LENGTH, SOUND_SPEED)
 _TIGHTEST_GLOTTIS, _LEAKIEST_GLOTTIS = 0.02, 0.45  # radii, as in ``tube``
 _NOSE_BANDWIDTH_HZ = 150.0  # what its narrow, wet passages add to the wall loss
 _REST_BANDWIDTH_HZ = 60.0  # added once the breath has stopped, so that even a lossless tract falls silent
+_DULLEST_TILT_HZ = 220.0  # any lower, and at 192 kHz the filter's stored wave would saturate
+_LONGEST_STRIDE = MAX_RATE // 44100
 _NEAR, _FAR, _FREE = range(3)
 
 OPENING = record(stored=WORDS, radius=GLIDE)
@@ -72,7 +74,7 @@ STATE = record(
     tilt=WORDS,
     lips=OPENING,
     nostrils=OPENING,
-    last_flow=REALS,
+    flows=(REALS, _LONGEST_STRIDE),
     cut_length=REALS,
     cut_vowel=REALS,
     shapes=(record(radii=(REALS, _MOST_SECTIONS)), 3),
@@ -91,6 +93,12 @@ def _sections(kernel: Record) -> tuple[int, int, int]:
     mouth = tube.sections_in(MOUTH_LENGTH, SOUND_SPEED, kernel.rate)
     whole = tube.sections_in(_LONGEST, SOUND_SPEED, kernel.rate) + 2
     return whole - mouth, mouth, tube.sections_in(NOSE_LENGTH, SOUND_SPEED, kernel.rate)
+
+
+@inline
+def _stride(kernel: Record) -> int:
+    """The flow is differenced over about a sample at 48 kHz, lest high rates boost ultrasound."""
+    return max(1, int(kernel.rate / 44100))
 
 
 @inline
@@ -138,7 +146,7 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
     for index in range(pharynx + mouth):
         right = blend(shapes[_NEAR].radii[index], shapes[_FAR].radii[index], morph)
         right = blend(right, shapes[_FREE].radii[index], values[FREE_FORM])
-        behind = clamp(float(pharynx + mouth - index) - length, 0.0, 1.0)
+        behind = smoothstep(float(pharynx + mouth - index) - length)
         if bits_of(behind > 0.0):
             right = sqrt(right * right + behind * glottis * glottis)
         if index < pharynx:
@@ -173,15 +181,17 @@ def control(kernel: Record, group: Record, voice: Record) -> Reals:
         voice.glottis, controls.hz, values[OPEN_QUOTIENT] * (1.15 - 0.25 * effort), kernel.rate, group
     )
     tilt_hz = 0.5 * controls.hz + 110.0 * exp2(3.0 * values[BRIGHTNESS] + 2.8 * effort)
-    aim_allpass(voice.coefficients.tilt, 1.0 / warp(tilt_hz, kernel.rate), group)
+    aim_allpass(voice.coefficients.tilt, 1.0 / warp(maximum(tilt_hz, _DULLEST_TILT_HZ), kernel.rate), group)
 
     # A flow is a wave of flow / radius in the pipe. A tight glottis would need more than the word holds.
     flow = 0.25 * NOMINAL * envelope * minimum(20.0 * controls.effort, 1.0)
-    aim_glide(voice.breath.drive, flow * 0.2 / maximum(glottis, 0.1), group)
+    aim_glide(voice.breath.drive, flow * 0.2 / maximum(glottis, 0.18), group)
     aim_glide(voice.voicing, values[VOICING], group)
     aim_glide(voice.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE], group)
     # What is heard is the rate of change of the flow, which would grow with pitch.
-    return 0.0022 * kernel.rate * (110.0 / controls.hz) * sqrt(sqrt(sqrt(110.0 / controls.hz)))
+    return (
+        0.0011 * kernel.rate / _stride(kernel) * (110.0 / controls.hz) * sqrt(sqrt(sqrt(110.0 / controls.hz)))
+    )
 
 
 @inline
@@ -223,6 +233,7 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
     pharynx, mouth, nose = _sections(kernel)
     moving, nasal = is_moving(coefficients), _is_nasal(kernel, voice)
     reshaping = tube.is_reshaping(voice.pharynx, pharynx) or tube.is_reshaping(voice.mouth, mouth)
+    stride = _stride(kernel)
     nose_reshaping = tube.is_reshaping(voice.nose, nose)
     for frame in range(frames):
         if moving:
@@ -253,8 +264,9 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
             -waves[2],
         )
 
-        group.out[frame] = flow - voice.last_flow
-        voice.last_flow = flow
+        head = group.head + frame
+        group.out[frame] = flow - voice.flows[(head - stride) % _LONGEST_STRIDE]
+        voice.flows[head % _LONGEST_STRIDE] = flow
 
 
 @routine

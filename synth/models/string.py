@@ -3,6 +3,8 @@
 from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES, Model
 from synth.parameters import Parameter
 
+C4_HZ = 261.6256  # the key at which the parameters that follow pitch have their stated values
+
 STRING = Model(
     name="string",
     parameters={

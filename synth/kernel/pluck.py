@@ -1,0 +1,67 @@
+"""The pluck. A triangle let go pushes on the bridge with a pulse as wide as its near side is long.
+
+Velocity shapes the pulse but does not scale it: it scales the output, so soft notes lose no precision.
+"""
+
+import math
+
+from synth.kernel.jit import inline
+from synth.kernel.lanes import Reals, bits_of, maximum, minimum, sqrt
+from synth.kernel.layout import REALS, record
+from synth.kernel.maths import clamp, exp, exp2, log2, smoothstep
+from synth.kernel.memory import Record
+from synth.models.string import C4_HZ, STRING
+
+BRIGHTNESS = STRING.index("brightness")
+HARDNESS = STRING.index("hardness")
+PLUCK_POSITION = STRING.index("pluck_position")
+PLUCK_SLOPE = STRING.index("pluck_slope")
+
+_SOFTEST_HZ = 130.0  # the corner of the pluck's spectrum at C4, with every control at its least
+_HARDNESS_OCTAVES, _VELOCITY_OCTAVES, _BRIGHTNESS_OCTAVES = 2.8, 2.8, 2.0
+_SHARPEST_HZ = 6000.0
+_ONSET_SECONDS = 90e-6  # too gentle for ultrasound, which would alias at one rate and not at another
+_SPARE_SECONDS = 35e-6  # of a period that cannot be loaded at 44.1 kHz, and so is left empty at any rate
+_KNOCK_SECONDS = 0.002
+
+KNOCK = record(height=REALS, time=REALS)
+
+Shape = tuple[float, float, float, float]
+
+
+@inline
+def shape_of(controls: Record, lane: int, longest: float) -> Shape:
+    """The pulse's height, the corner of its spectrum, its width, and the seconds within which it ends."""
+    values, hz = controls.values, controls.hz
+    octaves = log2(hz * (1 / C4_HZ))
+    sharpness = _HARDNESS_OCTAVES * values[HARDNESS] + _BRIGHTNESS_OCTAVES * values[BRIGHTNESS]
+    corner_hz = _SOFTEST_HZ * exp2(sharpness + _VELOCITY_OCTAVES * controls.effort + 0.25 * octaves)
+    corner_hz = hz + 1.0 / (1.0 / corner_hz + 1.0 / _SHARPEST_HZ)  # it has to fit in one period
+    position = clamp(values[PLUCK_POSITION] * exp2(values[PLUCK_SLOPE] * octaves), 0.02, 0.5)
+    height = 0.5 / sqrt(maximum(position, 0.05))  # about the same power wherever it is plucked
+    room = minimum(1.0 / hz - _SPARE_SECONDS, longest)
+    return height[lane], corner_hz[lane], minimum(position / hz, 0.55 * room)[lane], room[lane]
+
+
+@inline
+def _edge(seconds: Reals, corner_hz: float) -> Reals:
+    """A step through two poles: the string sliding off the finger."""
+    time = maximum(seconds * (2 * math.pi * corner_hz), 0.0)
+    return (1.0 - (1.0 + time) * exp(-time)) * smoothstep(seconds * (1 / _ONSET_SECONDS))
+
+
+@inline
+def pulse(shape: Shape, seconds: Reals) -> Reals:
+    height, corner_hz, width, room = shape
+    taper = smoothstep((room - seconds) * (2.2 / room))
+    return height * taper * (_edge(seconds, corner_hz) - _edge(seconds - width, corner_hz))
+
+
+@inline
+def add_knock(knock: Record, rate: float, group: Record, frames: int) -> None:
+    """The hand shoves the soundboard as it lets go. That reaches the body, but not the string."""
+    if bits_of(knock.time < 1.0) & group.alive:
+        for frame in range(frames):
+            knock.time = minimum(knock.time + 1.0 / (_KNOCK_SECONDS * rate), 1.0)
+            bump = 4.0 * knock.time * (1.0 - knock.time)
+            group.out[frame] += knock.height * bump * bump * bump

@@ -1,0 +1,100 @@
+"""Every factory preset, over its whole range."""
+
+import numpy as np
+import pytest
+
+import synth
+from tests.listening import RATES, artefacts, centroid, cents, db, glide, hz, level, note, partial
+
+PRESETS = [synth.load_preset(name) for name in synth.list_presets()]
+every_preset = pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: preset.name)
+TOLERANCE_CENTS = {"string": 1, "voice": 1, "reed": 3}
+
+
+def keys_of(preset, step=1):
+    low, high = preset.key_range
+    return sorted({*range(low, high, step), high})
+
+
+def listen(preset, key, velocity, rate):
+    """A note, its fundamental's error in cents, and that partial's level against the whole in dB."""
+    samples = note(preset, key, velocity, 0.6, rate)
+    steady = samples[: rate * 2 // 5] if preset.model == "string" else samples[rate // 5 :]
+    frequency, amplitude = partial(steady, hz(key), rate)
+    return samples, cents(frequency, hz(key)), db(amplitude) - level(steady * np.blackman(len(steady)))
+
+
+@every_preset
+@pytest.mark.parametrize("velocity", [20, 64, 127])
+def test_every_key_speaks_in_tune_and_sounds_the_same_at_every_rate(preset, velocity):
+    assert len(keys_of(preset)) > 30
+    for key in keys_of(preset):
+        levels, centroids = [], []
+        for rate in RATES:
+            samples, sharpness, fundamental = listen(preset, key, velocity, rate)
+            assert abs(sharpness) < TOLERANCE_CENTS[preset.model], (key, rate)
+            assert fundamental > -22, (key, rate)
+            assert level(samples[: rate // 5]) > max(level(samples) - 6, -70), (key, rate)
+            assert abs(samples.mean()) < 0.001
+            levels.append(level(samples))
+            centroids.append(centroid(samples, rate))
+        assert np.ptp(levels) < 1, key
+        assert max(centroids) / min(centroids) < 1.1, key
+
+
+@every_preset
+def test_louder_playing_is_brighter(preset):
+    key = sum(preset.key_range) // 2
+    soft, loud = (note(preset, key, velocity, 0.3) for velocity in (30, 120))
+    assert level(loud) > level(soft) + 15
+    assert centroid(loud) > 1.12 * centroid(soft)
+
+
+def test_the_presets_are_about_equally_loud():
+    levels = [level(np.concatenate([note(p, key, 90, 0.4) for key in keys_of(p, 4)[2:-2]])) for p in PRESETS]
+    assert np.ptp(levels) < 4
+
+
+@every_preset
+@pytest.mark.parametrize("key", [0, 12, 115, 127])
+def test_keys_outside_the_range_still_sound(preset, key):
+    assert 1e-3 < abs(note(preset, key, 100, 0.5)).max() < 0.9
+
+
+CURVES = {
+    "vibrato": lambda time: 0.5 * np.sin(2 * np.pi * 6 * time),
+    "octave up": lambda time: 6 - 6 * np.cos(np.pi * np.clip((time - 0.2) / 0.7, 0, 1)),
+    "octave down": lambda time: 6 * np.cos(np.pi * np.clip((time - 0.2) / 0.7, 0, 1)) - 6,
+}
+
+
+GLIDERS = ["nylon-guitar", "steel-guitar", "harpsichord", "voice", "clarinet", "shawm"]
+GLIDE_KEYS = [52, 64, 76]
+
+
+def glide_artefacts(name, key, curve):
+    """What puts wanted sound between the harmonics is off: stiffness, noise and ringing resonances."""
+    plain = {
+        "string": {"stiffness": 0},
+        "voice": {"breath_noise": 0, "wall_loss": 300},
+        "reed": {"breath_noise": 0},
+    }
+    samples, semitones = glide(name, key, CURVES[curve], 1.1, body=0, **plain[synth.load_preset(name).model])
+    smoothing = 480
+    return artefacts(samples[4800:], key + semitones[4800 - smoothing : -smoothing])
+
+
+@pytest.mark.parametrize("curve", CURVES)
+@pytest.mark.parametrize("key", GLIDE_KEYS)
+@pytest.mark.parametrize("name", GLIDERS)
+def test_vibrato_and_glides_add_artefacts_below_70_db(name, key, curve):
+    assert glide_artefacts(name, key, curve) < -70
+
+
+def test_the_measure_of_artefacts_finds_a_buzz():
+    semitones = CURVES["vibrato"](np.arange(48000) / 48000)
+    cycles = np.cumsum(hz(69 + semitones)) / 48000
+    clean = np.sin(2 * np.pi * cycles)
+    buzz = 1e-3 * np.sqrt(0.5) * np.random.default_rng(0).normal(size=len(clean))
+    assert artefacts(clean, 69 + semitones) < -100
+    assert artefacts(clean + buzz, 69 + semitones) == pytest.approx(-60, abs=1)
