@@ -1,9 +1,9 @@
 """Coefficients that move in straight lines, and never leave the region where their junction is passive.
 
 That region is a ball, so it holds every straight line between two of its points. A ramp's step is rounded,
-which can push it off the line by less than one unit a sample in each coordinate. So each target is put
-MARGIN units inside the ball, more than PERIOD steps of that error can add up to. A ramp may then be aimed anew
-at any sample, from wherever it has got to.
+which can push it off the line by less than one unit a sample in each coordinate. So each target is put MARGIN
+units inside the ball, more than PERIOD steps of that error can add up to. A ramp may then be aimed anew at
+any sample, from wherever it has got to.
 """
 
 from synth.kernel.arithmetic import word

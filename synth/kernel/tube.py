@@ -87,7 +87,7 @@ def reflection(left_radius: Reals, right_radius: Reals) -> tuple[Reals, Reals]:
 
 @inline
 def radiation_corner_hz(radius: Reals, sound_speed: float) -> Reals:
-    """Where an open end passes half the power: its load is a resistance beside the mass of 0.7 radii of air."""
+    """Where an open end passes half the power: its load is a resistance beside 0.7 radii of air."""
     metres = radius * (0.01 / math.sqrt(math.pi))
     return (sound_speed / (2 * math.pi * 2 * 0.7)) / metres
 
