@@ -17,6 +17,11 @@ LONGEST_RING_SECONDS = 30
 FADE_SECONDS = 0.02
 
 
+def end_frame(seconds: float, sample_rate: int) -> int:
+    # Rounded first, or a float a hair above a whole number of frames would add one.
+    return math.ceil(round(seconds * sample_rate, 4))
+
+
 class Performance:
     """One pass through a piece. Every key and pedal is lifted at its end of track, ``seconds`` in.
 
@@ -31,8 +36,7 @@ class Performance:
         self._messages = iter(messages)
         self._next = next(self._messages, None)
         self._position = 0
-        # Rounded first, or a float a hair above a whole number of frames would add one.
-        self.end_of_track = math.ceil(round(seconds * sample_rate, 4))
+        self.end_of_track = end_frame(seconds, sample_rate)
 
     def until_quiet(self) -> Iterator[np.ndarray]:
         """The piece, and what rings on after it until that is inaudible."""

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import argparse
 import math
-import os
 from collections.abc import Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
 
 from synth.audio_formats import FILE_TYPES, SAMPLE_BYTES
-from synth.cli import console
+from synth.cli import console, sound
 
 if TYPE_CHECKING:
     from synth.cli.workers import Finished
@@ -32,21 +31,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     add("--stems", action="store_true", help="also write each MIDI channel to a file of its own")
     add("--jobs", type=_job_count, default=1, metavar="N", help="files to render at once (default: 1)")
 
-    add = parser.add_argument_group("sound").add_argument
-    add("--preset", metavar="P", help="a name or a file, to play every channel (default: General MIDI)")
-    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help="set a parameter")
-    add("--dry", action="store_true", help="without effects, and without the preset's vibrato and drift")
-    add("--scl", metavar="F", help="a Scala scale")
-    add("--kbm", metavar="F", help="a Scala keyboard map")
-    add("--polyphony", type=int, default=256, metavar="N", help="most voices at once (default: %(default)s)")
-
-
-def _setting(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
-    try:
-        return name.strip().casefold(), float(value)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a name and a number, as in decay=2.5") from None
+    sound.add_options(parser, polyphony=256)
 
 
 def _job_count(text: str) -> int:
@@ -57,18 +42,12 @@ def _job_count(text: str) -> int:
 
 def run(args: argparse.Namespace) -> int:
     from synth.bank import load_preset
-    from synth.midi import read_tuning
     from synth.render import RenderSettings
 
-    tuning = None
-    if args.scl is not None or args.kbm is not None:
-        tuning = read_tuning(args.scl, args.kbm)
-        for warning in tuning.warnings:
-            console.warn(warning)
     settings = RenderSettings(
         preset=None if args.preset is None else load_preset(args.preset),
         values=dict(args.set),
-        tuning=tuning,
+        tuning=sound.tuning(args),
         dry=args.dry,
         sample_rate=args.rate,
         polyphony=args.polyphony,
@@ -76,8 +55,7 @@ def run(args: argparse.Namespace) -> int:
         tail=args.tail,
         stems=args.stems,
     )
-    also_read = [os.path.expanduser(path) for path in (args.preset, args.scl, args.kbm) if path]
-    return render_all(args.inputs, args.output, settings, args.type, args.jobs, also_read)
+    return render_all(args.inputs, args.output, settings, args.type, args.jobs, sound.files_read(args))
 
 
 def render_all(
