@@ -99,3 +99,12 @@ def test_only_root_installs_system_packages(checkout):
     assert checkout.run("system-packages", "absent", "present", USER_ID="0")[-1] == "apt-get install absent"
     assert checkout.run("system-packages", "present", "absent", USER_ID="1000", expect=1) == []
     assert "sudo apt-get install absent\n" in checkout.result.stderr
+
+
+def test_live_play_and_its_tests_bring_their_system_packages(checkout):
+    checkout.run("test")
+    assert checkout.run("run", "render", USER_ID="0") == []
+    assert checkout.run("run", "play", USER_ID="0")[-1] == "apt-get install libportaudio2"
+    assert checkout.run("test", USER_ID="0")[-1] == "apt-get install libportaudio2"
+    assert "jackd2" in checkout.result.stderr
+    assert checkout.run("run", "play", USER_ID="1000") == []

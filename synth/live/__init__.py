@@ -1,0 +1,1 @@
+"""Playing in real time: the audio device, the player's process and the recorder."""

@@ -1,0 +1,57 @@
+"""The keys and pedals that one source of MIDI has down, so that they can be lifted without it."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
+_PEDALS = {64, 66, 67, 69}  # sustain, sostenuto, soft, hold 2
+# All sound off, all notes off, and the mode changes that imply it.
+_ENDS_ALL_NOTES = {120, 123, 124, 125, 126, 127}
+
+
+def is_note_on(data: bytes) -> bool:
+    return data[0] & 0xF0 == NOTE_ON and data[2] > 0
+
+
+def is_note_off(data: bytes) -> bool:
+    return data[0] & 0xF0 in (NOTE_ON, NOTE_OFF) and not is_note_on(data)
+
+
+def key_of(data: bytes) -> tuple[int, int]:
+    """The channel, and the note or controller."""
+    return data[0] & 0x0F, data[1]
+
+
+class Held:
+    """Follows whole MIDI messages. A key is down until it has been released as often as it was struck."""
+
+    def __init__(self) -> None:
+        self.strikes: Counter[tuple[int, int]] = Counter()
+        self.pedals: set[tuple[int, int]] = set()
+
+    def follow(self, data: bytes) -> None:
+        if is_note_on(data):
+            self.strikes[key_of(data)] += 1
+        elif is_note_off(data):
+            key = key_of(data)
+            self.strikes[key] -= 1
+            if self.strikes[key] <= 0:
+                del self.strikes[key]
+        elif data[0] & 0xF0 == CONTROL:
+            channel, control = key = key_of(data)
+            if control in _PEDALS:
+                (self.pedals.add if data[2] else self.pedals.discard)(key)
+            elif control in _ENDS_ALL_NOTES:
+                self.strikes = Counter({k: count for k, count in self.strikes.items() if k[0] != channel})
+
+    def lift(self, others: Iterable["Held"] = ()) -> list[bytes]:
+        """The messages that lift everything, except what one of ``others`` has down too."""
+        keys, pedals = set(self.strikes), set(self.pedals)
+        for other in others:
+            keys -= other.strikes.keys()
+            pedals -= other.pedals
+        self.strikes.clear()
+        self.pedals.clear()
+        return [bytes([NOTE_OFF | channel, note, 64]) for channel, note in sorted(keys)] + [
+            bytes([CONTROL | channel, pedal, 0]) for channel, pedal in sorted(pedals)
+        ]

@@ -1,0 +1,160 @@
+"""MIDI input from every keyboard that is, or comes to be, plugged in.
+
+RtMidi's queues are polled. Its Python callback would take the GIL on the back end's real-time thread.
+"""
+
+import re
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+from synth.errors import WaveloomError
+from synth.midi.arrivals import Arrivals
+from synth.midi.backend import Backend
+from synth.midi.held import Held
+from synth.midi.limits import MAX_SYSEX_BYTES
+from synth.midi.score import SYSEX, data_length
+from synth.names import fold
+
+CLIENT_NAME = "Waveloom"
+VIRTUAL_PORT = f"{CLIENT_NAME}:in"
+QUEUE_SIZE = 1 << 16  # messages that RtMidi keeps for each port
+_END_OF_SYSEX = 0xF7
+_PORT_NUMBER = re.compile(r" \d+(:\d+)?$")  # as ALSA and Windows append it
+
+
+def matching(names: Sequence[str], part: str) -> list[str]:
+    """The names that contain ``part``, or else those that would but for the port's number."""
+    for wanted in (fold(part), _PORT_NUMBER.sub("", fold(part))):
+        if found := [name for name in names if wanted in fold(name)]:
+            return found
+        if ":" not in part:  # in a short name such as "Keys 2" the number may be what matters
+            break
+    return []
+
+
+def is_playable(data: bytes) -> bool:
+    """Whether this is one whole channel or system exclusive message. JACK passes on any bytes at all."""
+    if len(data) < 2:
+        return False
+    if data[0] == SYSEX:
+        return data[-1] == _END_OF_SYSEX and data[1:-1].isascii() and len(data) <= MAX_SYSEX_BYTES
+    return 0x80 <= data[0] < SYSEX and len(data) == 1 + data_length(data[0]) and data[1:].isascii()
+
+
+class _Port:
+    def __init__(self, client: Any, opened_at: float) -> None:
+        self.client = client
+        self.held = Held()
+        self.arrivals = Arrivals()
+        self.polled_at = opened_at
+
+
+class MidiInputs:
+    """A virtual port, and every input whose name contains ``part``.
+
+    Call `poll` often, and `rescan` a few times a second from any thread. ``receive`` is given each message
+    and its time on ``clock``. ``notify`` is given sentences for the user.
+    """
+
+    def __init__(
+        self,
+        part: str | None,
+        receive: Callable[[bytes, float], None],
+        notify: Callable[[str], None],
+        clock: Callable[[], float],
+    ) -> None:
+        self._part, self._receive, self._notify, self._clock = part, receive, notify, clock
+        self._backend = Backend(CLIENT_NAME, QUEUE_SIZE)
+        self._lock = threading.Lock()
+        self._ports: dict[str, _Port] = {}
+        self._refused: set[str] = set()
+        if part is not None and not self._wanted():
+            names = ", ".join(self._backend.port_names())
+            fix = f"Choose from: {names}." if names else "Plug it in, or leave the name out to wait for it."
+            raise WaveloomError(f"no MIDI input has {part!r} in its name. {fix}")
+        with suppress(*self._backend.errors):  # Windows has no virtual ports
+            self._backend.client.open_virtual_port("in")
+            self._ports[VIRTUAL_PORT] = _Port(self._backend.client, clock())
+        for name in self._wanted():
+            self._open(name)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        with self._lock:
+            return tuple(self._ports)
+
+    def poll(self) -> None:
+        with self._lock:
+            for name, port in self._ports.items():
+                self._drain(name, port)
+
+    def rescan(self) -> None:
+        """Lets go of the ports that have gone, and opens those that have come."""
+        try:
+            wanted = self._wanted()
+        except self._backend.errors:
+            return  # the list changed while it was being read
+        self._refused.intersection_update(wanted)
+        for name in self.names:
+            if name not in wanted and name != VIRTUAL_PORT:
+                self._close(name)
+                self._notify(f"{name} was unplugged. Its notes are released; it will play when it returns.")
+        for name in wanted:
+            if name not in self._ports and name not in self._refused and self._open(name):
+                self._notify(f"{name} is connected.")
+
+    def close(self) -> None:
+        for name in reversed(self.names):
+            self._close(name)
+
+    def _wanted(self) -> list[str]:
+        names = [name for name in self._backend.port_names() if name]
+        return names if self._part is None else matching(names, self._part)
+
+    def _open(self, name: str) -> bool:
+        client, opened_at = None, self._clock()
+        try:
+            # A client for each, so that every message is known to come from one keyboard.
+            client = self._backend.new_client(f"{CLIENT_NAME} input")
+            names = client.get_ports()
+            if name in names:
+                client.open_port(names.index(name), "in")
+                # Ports are opened by number, and the numbers may just have moved.
+                if client.get_port_name(names.index(name)) == name:
+                    with self._lock:
+                        self._ports[name] = _Port(client, opened_at)
+                    return True
+        except self._backend.errors as error:
+            self._refused.add(name)
+            self._notify(f"{name} cannot be opened ({error}). Close what is using it, and plug it in again.")
+        if client is not None:
+            client.delete()
+        return False
+
+    def _close(self, name: str) -> None:
+        with self._lock:
+            port = self._ports.pop(name)
+            self._drain(name, port)
+            self._lift(port)
+        port.client.delete()
+
+    def _drain(self, name: str, port: _Port) -> None:
+        after, port.polled_at = port.polled_at, self._clock()
+        found = list(iter(port.client.get_message, None))
+        if not found:
+            return
+        times = port.arrivals.times([interval for _, interval in found], after, self._clock())
+        for (values, _), at in zip(found, times, strict=True):
+            if is_playable(data := bytes(values)):
+                port.held.follow(data)
+                self._receive(data, at)
+        if len(found) >= QUEUE_SIZE - 1:
+            # A full queue drops what comes next, and that may have been note-offs.
+            self._lift(port)
+            self._notify(f"{name} sent more than could be queued, so its notes were released.")
+
+    def _lift(self, port: _Port) -> None:
+        for data in port.held.lift(other.held for other in self._ports.values() if other is not port):
+            self._receive(data, self._clock())
