@@ -10,26 +10,31 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from synth.audit import Audit, audit_preset
     from synth.bank import list_presets, load_preset
+    from synth.bindings import Binding
     from synth.engine import Engine
     from synth.errors import MidiFileError, PresetError, RenderError, TuningError, WaveloomError
     from synth.midi import Score, Tuning, read_midi, read_tuning
     from synth.parameters import Parameter
     from synth.preset import Preset
     from synth.render import Rendering, RenderSettings, render_file
+    from synth.routes import Route
 
 _HOMES = {
     "audit": ("Audit", "audit_preset"),
     "bank": ("list_presets", "load_preset"),
+    "bindings": ("Binding",),
     "engine": ("Engine",),
     "errors": ("MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
     "parameters": ("Parameter",),
     "preset": ("Preset",),
     "render": ("Rendering", "RenderSettings", "render_file"),
+    "routes": ("Route",),
 }
 
 __all__ = [
     "Audit",
+    "Binding",
     "Engine",
     "MidiFileError",
     "Parameter",
@@ -38,6 +43,7 @@ __all__ = [
     "RenderError",
     "RenderSettings",
     "Rendering",
+    "Route",
     "Score",
     "Tuning",
     "TuningError",

@@ -4,29 +4,38 @@ import heapq
 import itertools
 import math
 import numbers
+import threading
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from synth.bank import load_factory_preset, load_preset
+from synth.bindings import Binding, BindingSlots
 from synth.errors import WaveloomError
+from synth.events import Event, event, events_of
 from synth.general_midi import PROGRAMS
 from synth.kernel.instance import Instance
 from synth.kernel.layout import (
     ALL_CHANNELS,
     CHANNELS,
+    CONTROLLERS,
     EVENT,
-    MAX_PATCHES,
+    KEYS,
+    LEARNING,
     MAX_POLYPHONY,
     MAX_RATE,
     MIN_RATE,
+    UNBOUND,
     UNMAPPED,
     Command,
 )
+from synth.kernel.midi_numbers import UNBINDABLE, Control, Status
 from synth.models import MODELS
+from synth.names import fold
 from synth.patch import design_patch, model_number
-from synth.preset import Preset, check_value
+from synth.patch_slots import PatchSlots
+from synth.preset import Preset, check_value, known_name
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -35,8 +44,8 @@ if TYPE_CHECKING:
 
     from synth.midi import Tuning
 
-_CONTROL_CHANGE = 0xB0
-_LET_GO = (64, 66, 123)  # sustain, sostenuto, all notes off
+_LET_GO = (Control.SUSTAIN, Control.SOSTENUTO, Control.ALL_NOTES_OFF)
+_NO_EVENTS = np.empty(0, EVENT)
 
 
 def _whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:
@@ -67,7 +76,7 @@ class Engine:
         drum_channel: Whether channel 10 is for drums, whose notes are skipped. By default, in General MIDI.
         values: Parameters to change, in each preset that has them.
 
-    An engine belongs to one thread at a time. ``render`` releases the GIL.
+    ``render`` releases the GIL, so engines on several threads run at once.
 
     Example:
         >>> engine = Engine(load_preset("harp"))
@@ -97,18 +106,19 @@ class Engine:
 
         self._instance = Instance(self._rate, self._polyphony)
         self._state = state = self._instance.state
-        self._events: list[tuple[int, int, int, int, int, int, float]] = []  # a heap, by frame and then order
+        self._events: list[tuple[int, int, list[Event]]] = []  # a heap, by frame and then order
         self._order = itertools.count()
         self._now = 0
-        self._presets: dict[int, Preset] = {}
+        self._lock = threading.RLock()
+        self._tickets = 0  # the ASSIGN and BIND events sent, which the kernel counts off as it obeys them
+        self._patches, self._bindings = PatchSlots(state), BindingSlots(state)
         state["dry"], state["general_midi"] = bool(dry), preset is None
         state["drum_channel"] = preset is None if drum_channel is None else bool(drum_channel)
-        for slot, loaded in enumerate(presets):
-            self._load(slot, loaded)
-        if preset is None:
-            state["programs"] = [names.index(name) for name in PROGRAMS]
-        self._instance.process(np.empty(0, EVENT), 0)
-        self.set_tuning(tuning)
+        state["home_pitches"] = _pitches(tuning)
+        slots = [self._patches.load(each, design_patch(each, self._rate), ticket=1) for each in presets]
+        state["programs"] = [slots[names.index(name)] for name in PROGRAMS] if preset is None else slots[0]
+        state["obeyed"] = self._tickets = 1
+        self._instance.process(_NO_EVENTS, 0)
 
     @property
     def sample_rate(self) -> int:
@@ -139,11 +149,10 @@ class Engine:
     def send(self, message: "mido.Message", offset: int = 0) -> None:
         """Play a message ``offset`` frames after the start of the next ``render``, or in a later one.
 
-        Messages for the same frame keep their order. Meta and system exclusive messages are ignored.
+        Messages for the same frame keep their order. Those that mean nothing to the engine are ignored.
         """
-        if not (message.is_meta or message.type == "sysex"):
-            status, first, second = (*message.bytes(), 0, 0)[:3]
-            self._queue(offset, Command.MIDI, status, first, second)
+        if not message.is_meta:
+            self._submit(events_of(message.bytes()), offset)
 
     def set(self, name: str, value: float, *, channel: int | None = None, offset: int = 0) -> None:
         """Move a parameter smoothly, for sounding notes and those to come.
@@ -151,76 +160,99 @@ class Engine:
         Without a channel (0 to 15) it changes in every preset that has it. With one it holds until that
         channel's preset changes.
         """
-        target = _channel(channel)
-        for model, (proper_name, number) in _checked(self._presets.values(), name, value).items():
-            self._queue(
-                offset, Command.SET, target, model_number(model), MODELS[model].index(proper_name), number
-            )
+        with self._lock:
+            changes, target = _checked(self._patches.presets, name, value), _channel(channel)
+            for model, (name, value) in changes.items():
+                index = MODELS[model].index(name)
+                self._submit([event(Command.SET, target, model_number(model), index, value)], offset)
 
     def set_preset(self, preset: "Preset | str | PathLike[str]", *, channel: int | None = None) -> None:
-        """Give one channel (0 to 15), or all, a preset for the notes to come. Ringing notes keep theirs."""
-        target, slot = _channel(channel), self._free_slot()
-        self._load(slot, _as_preset(preset))
-        for index in range(CHANNELS) if channel is None else [target]:
-            self._queue(0, Command.ASSIGN, index, slot)
-        if channel is None:
-            self._state["programs"] = slot
-            self._state["general_midi"] = False
+        """Give one channel (0 to 15), or all, a preset for the notes to come. Ringing notes keep theirs.
+
+        Given to all, it also ends General MIDI: program changes are then ignored.
+        """
+        preset = _as_preset(preset)
+        self._assign(preset, design_patch(preset, self._rate), channel)
 
     def set_tuning(self, tuning: "Tuning | None") -> None:
         """Tune the notes to come. None is equal temperament."""
-        pitches = self._state["pitches"]
-        if tuning is None:
-            pitches[:] = range(len(pitches))
-        else:
-            # Bounded, for a scale may run far outside hearing; rounded, to be the same on every system.
-            pitches[:] = [
-                round(69 + 12 * math.log2(min(max(hz, 1e-3), 1e9) / 440), 9) if hz else UNMAPPED
-                for hz in tuning.frequencies
-            ]
+        self._submit([event(Command.TUNE, key, value=pitch) for key, pitch in enumerate(_pitches(tuning))])
+
+    def learn(self, name: str, channel: int | None = None) -> None:
+        """Bind the next controller that moves to a parameter, on one channel (0 to 15) or on all.
+
+        The controller then sweeps the parameter's range, and does nothing else.
+        """
+        self._bind(name, LEARNING, channel)
+
+    def bind(self, name: str, controller: int, channel: int | None = None) -> None:
+        """As ``learn``, for a known controller: ``engine.bind(*binding)`` restores one of ``bindings``."""
+        controller = _whole_number("The controller", controller, 0, CONTROLLERS - 1)
+        if controller in UNBINDABLE:
+            raise WaveloomError(f"Controller {controller} has a fixed meaning in MIDI. Choose another.")
+        self._bind(name, controller, channel)
+
+    def unlearn(self, name: str) -> None:
+        """Free a parameter of its controllers, or stop waiting for one."""
+        for binding in self.bindings:
+            if binding.name == fold(name):
+                self._bind(name, UNBOUND, binding.channel)
+
+    @property
+    def bindings(self) -> list[Binding]:
+        with self._lock:
+            return self._bindings.current()
 
     def release_all(self) -> None:
         """Lift every key and pedal on every channel."""
-        for channel, control in itertools.product(range(CHANNELS), _LET_GO):
-            self._queue(0, Command.MIDI, _CONTROL_CHANGE | channel, control)
+        places = itertools.product(range(CHANNELS), _LET_GO)
+        self._submit(
+            [event(Command.MIDI, Status.CONTROL | channel, int(number)) for channel, number in places]
+        )
 
     def render(self, frames: int) -> np.ndarray:
         """The next ``frames`` frames, as float32 of shape (frames, 2). Block sizes change no sample."""
         frames = _whole_number("The number of frames", frames, 0)
-        self._now += frames
-        due = []
-        while self._events and self._events[0][0] < self._now:
-            frame, _, *event = heapq.heappop(self._events)
-            due.append((frame, *event))
-        return self._instance.process(np.array(due, EVENT) if due else _NO_EVENTS, frames)
+        with self._lock:
+            self._now += frames
+            due = []
+            while self._events and self._events[0][0] < self._now:
+                frame, _, events = heapq.heappop(self._events)
+                due += [(frame, *event) for event in events]
+            return self._instance.process(np.array(due, EVENT) if due else _NO_EVENTS, frames)
 
-    def _queue(
-        self, offset: int, command: int, target: int, first: int, second: int = 0, value: float = 0
-    ) -> None:
-        frame = self._now + _whole_number("The offset", offset, 0)
-        heapq.heappush(self._events, (frame, next(self._order), int(command), target, first, second, value))
+    def _assign(self, preset: Preset, patch: np.ndarray, channel: int | None) -> None:
+        with self._lock:
+            target, slot = _channel(channel), self._patches.load(preset, patch, self._tickets + 1)
+            self._tickets += 1
+            self._submit([event(Command.ASSIGN, target, slot)])
 
-    def _load(self, slot: int, preset: Preset) -> None:
-        self._state["patches"][slot] = design_patch(preset, self._rate)
-        self._state["patches_used"] = max(self._state["patches_used"], slot + 1)
-        self._presets[slot] = preset
-
-    def _free_slot(self) -> int:
-        """A patch that no program, channel, ringing note or waiting event refers to."""
-        state = self._state
-        parts = state["parts"][: state["parts_used"]]
-        taken = {*state["programs"], *state["channels"]["patch"], *parts["patch"][parts["used"] != 0]}
-        taken |= {first for _, _, command, _, first, _, _ in self._events if command == Command.ASSIGN}
-        self._presets = {slot: preset for slot, preset in self._presets.items() if slot in taken}
-        for slot in range(MAX_PATCHES):
-            if slot not in taken:
-                return slot
-        raise WaveloomError(
-            f"{MAX_PATCHES} presets are in use at once. Render until some notes end, then retry."
+    def _bind(self, name: str, controller: int, channel: int | None) -> None:
+        name = known_name(
+            {key: None for model in MODELS.values() for key in model.parameters}, name, "parameter"
         )
+        with self._lock:
+            target = _channel(channel)
+            slot = self._bindings.request(name, target, controller, self._tickets + 1)
+            self._tickets += 1
+            self._submit([event(Command.BIND, target, slot, controller)])
+
+    def _submit(self, events: list[Event], offset: int = 0) -> None:
+        offset = _whole_number("The offset", offset, 0)
+        if events:
+            with self._lock:
+                self._queue(events, offset)
+
+    def _queue(self, events: list[Event], offset: int) -> None:
+        heapq.heappush(self._events, (self._now + offset, next(self._order), events))
 
 
-_NO_EVENTS = np.empty(0, EVENT)
+def _pitches(tuning: "Tuning | None") -> list[float]:
+    """Bounded, for a scale may run far outside hearing; rounded, to be the same on every system."""
+    if tuning is None:
+        return list(map(float, range(KEYS)))
+    bounded = (hz and min(max(hz, 1e-3), 1e9) for hz in tuning.frequencies)
+    return [round(69 + 12 * math.log2(hz / 440), 9) if hz else UNMAPPED for hz in bounded]
 
 
 def _as_preset(preset: "Preset | str | PathLike[str]") -> Preset:

@@ -5,12 +5,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from synth.kernel.layout import BODY_ROWS, LANES, PATCH
+from synth.kernel.layout import BODY_ROWS, LANES, PATCH, Mode, Source
+from synth.kernel.midi_numbers import Control
 from synth.models import MODELS
+from synth.models.base import Model
 from synth.parameters import Rows
 from synth.preset import Preset
+from synth.routes import octaves_in, source_number
 from synth.voicing import measure_voicing
 
+_TIMBRE_BRIGHTNESS = 0.4  # what timbre does in a preset that gives it no route
 _BODY_WIDTH = 0.45
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _MONO_BELOW_HZ = 300.0
@@ -32,6 +36,21 @@ def _design_body(patch: np.ndarray, modes: Rows, rate: int) -> None:
         patch["body"][field]["lanes"] = column.reshape(BODY_ROWS, LANES)
 
 
+def _design_modulation(patch: np.ndarray, preset: Preset, model: Model) -> None:
+    for limits, parameter in zip(patch["ranges"], model.parameters.values(), strict=False):
+        limits["minimum"], limits["maximum"] = parameter.minimum, parameter.maximum
+        limits["octaves"] = round(octaves_in(parameter), 12)
+    routes = [
+        (source_number(r.source), source_number(r.via), model.index(r.target), r.amount)
+        for r in preset.modulation
+    ]
+    sources = {source for route in routes for source in route[:2]}
+    if not sources & {Source.TIMBRE, Control.TIMBRE} and "brightness" in model.parameters:
+        routes.append((Source.TIMBRE, Source.NOTHING, model.index("brightness"), _TIMBRE_BRIGHTNESS))
+    patch["route_count"] = len(routes)
+    patch["routes"][: len(routes)] = routes
+
+
 @lru_cache(maxsize=64)
 def design_patch(preset: Preset, rate: int) -> np.ndarray:
     model = MODELS[preset.model]
@@ -40,6 +59,10 @@ def design_patch(preset: Preset, rate: int) -> np.ndarray:
     highest_hz = min(model.highest_hz, rate / model.shortest_period)
     patch["highest_pitch"] = 69 + 12 * math.log2(highest_hz / 440)
     patch["values"][: len(model.parameters)] = [preset.values[name] for name in model.parameters]
+    patch["mode"] = Mode[preset.mode.upper()]
+    # Slurring a plucked string never plucks it again, which is not what a file means by Mono On.
+    patch["mono_mode"] = patch["mode"] or (Mode.LEGATO if "attack" in model.parameters else Mode.MONO)
+    _design_modulation(patch, preset, model)
     _design_body(patch, preset.tables["body_modes"], rate)
     if model.design:
         design = np.frombuffer(model.design(preset.tables).tobytes(), np.int64)

@@ -10,9 +10,11 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 
 from synth.errors import PresetError
+from synth.kernel.layout import Mode
 from synth.models import MODELS
 from synth.names import fold, suggest
 from synth.parameters import Parameter, Rows, Table
+from synth.routes import MOST_ROUTES, Route, amount_of, source_number
 
 T = TypeVar("T")
 
@@ -46,6 +48,8 @@ class Preset:
     category: str = "Other"
     description: str = ""
     key_range: tuple[int, int] = (0, 127)
+    mode: str = "poly"
+    modulation: tuple[Route, ...] = ()
     # The parameters that someone chose a value for, which `Table.enables` must leave alone.
     _chosen: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
 
@@ -56,7 +60,7 @@ class Preset:
     @classmethod
     def of_model(cls, model: str) -> "Preset":
         """The preset that leaves everything at the model's defaults."""
-        name = _known_name(MODELS, model, "model")
+        name = known_name(MODELS, model, "model")
         declared = MODELS[name]
         values = {key: float(parameter.default) for key, parameter in declared.parameters.items()}
         tables = {key: table.default for key, table in declared.tables.items()}
@@ -83,17 +87,41 @@ class Preset:
         model = MODELS[self.model]
         values, all_rows = dict(self.values), dict(self.tables)
         for typed, rows in folded_items(tables):
-            name = _known_name(model.tables, typed, "table")
+            name = known_name(model.tables, typed, "table")
             table = model.tables[name]
             all_rows[name] = _check_rows(name, table, rows)
             if table.enables and all_rows[name] and table.enables not in self._chosen:
                 values[table.enables] = float(model.parameters[table.enables].maximum)
         return replace(self, values=values, tables=all_rows)
 
+    def with_mode(self, mode: str) -> "Preset":
+        """A copy that is "poly", "mono" (a note ends the last) or "legato" (an overlapping one takes it over)."""
+        return replace(self, mode=known_name({each.name.lower(): each for each in Mode}, mode, "mode"))
+
+    def with_modulation(self, routes: Iterable[Route]) -> "Preset":
+        """A copy with another modulation matrix."""
+        checked = []
+        for number, route in enumerate(routes, 1):
+            try:
+                checked.append(_check_route(MODELS[self.model].parameters, route))
+            except PresetError as error:
+                raise PresetError(f"modulation, entry {number}: {error}") from None
+        if len(checked) > MOST_ROUTES:
+            raise PresetError(f"modulation takes {MOST_ROUTES} routes, and has {len(checked)}. Remove some.")
+        return replace(self, modulation=tuple(checked))
+
+
+def _check_route(parameters: Mapping[str, Parameter], route: Route) -> Route:
+    source_number(str(route.source))
+    source_number(route.via)
+    target = known_name(parameters, str(route.target), "parameter")
+    amount = _check_number("amount", amount_of(parameters, target), route.amount)
+    return Route(fold(route.source), target, amount, route.via and fold(route.via))
+
 
 def check_value(parameters: Mapping[str, Parameter], name: str, value: object) -> tuple[str, float]:
     """A parameter's declared name and the value as a float, or a `PresetError` that says what is allowed."""
-    name = _known_name(parameters, name, "parameter")
+    name = known_name(parameters, name, "parameter")
     return name, _check_number(name, parameters[name], value)
 
 
@@ -108,7 +136,7 @@ def folded_items(mapping: Mapping[str, T]) -> Iterator[tuple[str, T]]:
         yield name, value
 
 
-def _known_name(known: Mapping[str, object], name: str, kind: str) -> str:
+def known_name(known: Mapping[str, object], name: str, kind: str) -> str:
     if name in known:
         return name
     folded = fold(str(name))

@@ -12,12 +12,24 @@ from synth.input_file import KB, PathName
 from synth.models import MODELS
 from synth.names import closest, fold, suggest
 from synth.preset import Preset, folded_items
+from synth.routes import Route
 from synth.text import UNKNOWN_LETTER, read_text
 
 FORMAT = 1
 MAX_BYTES = 256 * KB
 
-_TOP_KEYS = ("format", "model", "category", "description", "key_range", "parameters", "tables")
+_TOP_KEYS = (
+    "format",
+    "model",
+    "category",
+    "description",
+    "key_range",
+    "mode",
+    "parameters",
+    "tables",
+    "modulation",
+)
+_ROUTE_KEYS = ("source", "target", "amount", "via")
 _TOP = "at the top of the file, before any [section]"
 _FORMAT_LINE = re.compile(r"""^[ \t]*["']?format["']?[ \t]*=[ \t]*([0-9]{1,9})\b""", re.I | re.M)
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
@@ -99,7 +111,28 @@ def _build(name: str, document: dict[str, Any]) -> Preset:
         )
         .with_values(sections["parameters"])
         .with_tables(sections["tables"])
+        .with_mode(_text(document, "mode", preset.mode))
+        .with_modulation(_routes(document.get("modulation", [])))
     )
+
+
+def _routes(entries: Any) -> list[Route]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise PresetError(
+            "modulation is a list of routes. Write [[modulation]], in double brackets, above each."
+        )
+    routes = []
+    for number, entry in enumerate(entries, 1):
+        given = dict(folded_items(entry))
+        for key in given.keys() - set(_ROUTE_KEYS):
+            raise PresetError(
+                f"modulation, entry {number}: unknown key {brief(key)}. {suggest(key, _ROUTE_KEYS)}"
+            )
+        for key in _ROUTE_KEYS[:3]:
+            if key not in given:
+                raise PresetError(f"modulation, entry {number} has no {key}. Add {key} = ... to it.")
+        routes.append(Route(**given))
+    return routes
 
 
 def _section(document: dict[str, Any], key: str) -> dict[str, Any]:

@@ -8,10 +8,10 @@ describe. The kernel plays all the notes at once, which takes a few hundredths o
 import numpy as np
 
 from synth.kernel.instance import Instance
-from synth.kernel.layout import EVENT, KEYS, PERIOD, VOICING_EFFORTS, Command
+from synth.kernel.layout import EVENT, KEYS, PERIOD, VOICING_EFFORTS, Command, Mode
+from synth.kernel.midi_numbers import Status
 from synth.models.base import Model
 
-_NOTE_ON = 0x90
 _PASSES = 2  # the second measures what the first one's correction disturbed
 _SETTLING_SECONDS = 0.12
 _MEASURED_PERIODS = 8
@@ -26,7 +26,9 @@ def _play(patch: np.ndarray, keys: np.ndarray, rate: int, frames: int) -> np.nda
     instance.state["patches"][0], instance.state["dry"] = patch, True
     velocities = np.linspace(0, 127, VOICING_EFFORTS).round().clip(_SOFTEST_VELOCITY)
     notes = [(key, channel, velocity) for key in keys for channel, velocity in enumerate(velocities)]
-    events = np.array([(0, Command.MIDI, _NOTE_ON | channel, key, v, 0) for key, channel, v in notes], EVENT)
+    events = np.array(
+        [(0, Command.MIDI, Status.NOTE_ON | channel, key, v, 0) for key, channel, v in notes], EVENT
+    )
     instance.process(events, int(_SETTLING_SECONDS * rate) // PERIOD * PERIOD)
 
     lanes = instance.groups(int(patch["model"]))["out"]["lanes"]  # voices take lanes in the order they start
@@ -60,8 +62,10 @@ def measure_voicing(patch: np.ndarray, model: Model, key_range: tuple[int, int],
     omegas = 2 * np.pi * 440 * 2 ** ((keys - 69) / 12) / rate
 
     trial = patch.copy()
+    trial["route_count"], trial["mode"] = 0, Mode.POLY
     for name in ("attack", "breath_noise"):
         trial["values"][model.index(name)] = model.parameters[name].minimum
+    trial["values"][model.index("transpose")] = 0
     nearest = np.arange(KEYS).clip(bottom, top) - bottom
     for _ in range(_PASSES):
         errors = []

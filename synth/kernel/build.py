@@ -1,11 +1,11 @@
 """Compiles the kernel to one self-contained object file, which ``python -m`` writes to standard output.
 
-Numba turns each function into LLVM IR. The whole is then optimised once, with every function but the entry
-point made internal. ``cache`` runs this in a process of its own, so that playing never has to import Numba.
+Numba turns each function into LLVM IR. The whole is then optimised once, with every function but the exports
+made internal. ``cache`` runs this in a process of its own, so that playing never has to import Numba.
 """
 
 import sys
-from typing import Any, cast
+from typing import Any
 
 import llvmlite.binding as llvm
 from llvmlite import ir
@@ -13,27 +13,29 @@ from numba import types
 from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.registry import cpu_target
 
-from synth.kernel.cache import ENTRY_POINT, Compiled, host_machine
+from synth.kernel.cache import EXPORTS, SYMBOL_PREFIX, Compiled, host_machine
+from synth.kernel.callback import callback
 from synth.kernel.entry import process
+from synth.kernel.rings import pull, push
 from synth.kernel.sections import KERNELS
 
-_ARGUMENTS = 5
 _OWN_PREFIX = "_ZN5synth"  # how Numba mangles the names in this package
 
 # Numba's functions take places for a result and an exception first, and return a status: zero unless a
-# bounds check failed.
+# bounds check failed. An export then gives -1.
 _WRAPPER = """
-declare i32 @"{callee}"(ptr, ptr, i64, i64, i64, i64, i64)
-define i32 @{name}(i64 %state, i64 %events, i64 %count, i64 %out, i64 %frames) {{
-  %result = alloca ptr
+declare i32 @"{callee}"(ptr, ptr, {arguments})
+define i64 @{name}({arguments}) {{
+  %result = alloca i64
   %exception = alloca ptr
-  %status = call i32 @"{callee}"(ptr %result, ptr %exception, i64 %state, i64 %events, i64 %count, i64 %out,
-                                 i64 %frames)
-  %raised = icmp sgt i32 %status, 0
-  %answer = zext i1 %raised to i32
-  ret i32 %answer
+  %status = call i32 @"{callee}"(ptr %result, ptr %exception, {arguments})
+  %value = load i64, ptr %result
+  %raised = icmp ne i32 %status, 0
+  %answer = select i1 %raised, i64 -1, i64 %value
+  ret i64 %answer
 }}
 """
+_FUNCTIONS: dict[str, Any] = {"process": process, "callback": callback, "push": push, "pull": pull}
 
 
 class _Library(JITCodeLibrary):
@@ -60,26 +62,30 @@ class _Gatherer(JITCPUCodegen):
         pass
 
 
-def _gather() -> tuple[llvm.ModuleRef, str]:
-    """The whole kernel as IR, and the name of ``process`` in it. Numba can run nothing more afterwards."""
+def _gather() -> llvm.ModuleRef:
+    """The whole kernel as IR, with a C function for each export. Numba can run nothing more afterwards."""
     context = cpu_target.target_context
     context.refresh()
     context._internal_codegen = gatherer = _Gatherer()
-    signature, dispatcher = (types.int64,) * _ARGUMENTS, cast(Any, process)
-    dispatcher.compile(signature)
+    wrappers = []
+    for name, count in EXPORTS.items():
+        signature = (types.int64,) * count
+        _FUNCTIONS[name].compile(types.int64(*signature))
+        callee = _FUNCTIONS[name].overloads[signature].fndesc.llvm_func_name
+        arguments = ", ".join(f"i64 %a{index}" for index in range(count))
+        wrappers.append(_WRAPPER.format(name=SYMBOL_PREFIX + name, callee=callee, arguments=arguments))
     module = llvm.parse_assembly(gatherer.sources.pop())
-    for source in gatherer.sources:
-        module.link_in(llvm.parse_assembly(source))
-    return module, dispatcher.overloads[signature].fndesc.llvm_func_name
+    for source in (*gatherer.sources, *wrappers):
+        other = llvm.parse_assembly(source)
+        other.triple, other.data_layout = module.triple, module.data_layout
+        module.link_in(other)
+    return module
 
 
 def optimised_module(machine: llvm.TargetMachine) -> llvm.ModuleRef:
-    module, callee = _gather()
-    wrapper = llvm.parse_assembly(_WRAPPER.format(name=ENTRY_POINT, callee=callee))
-    wrapper.triple, wrapper.data_layout = module.triple, module.data_layout
-    module.link_in(wrapper)
+    module = _gather()
     for value in (*module.functions, *module.global_variables):
-        if not value.is_declaration and value.name != ENTRY_POINT:
+        if not value.is_declaration and not value.name.startswith(SYMBOL_PREFIX):
             value.linkage = "internal"
     for function in module.functions:
         if function.name.startswith(_OWN_PREFIX) and b"alwaysinline" not in b" ".join(function.attributes):

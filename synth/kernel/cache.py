@@ -24,7 +24,9 @@ import platformdirs
 
 from synth.errors import WaveloomError
 
-ENTRY_POINT = "waveloom_process"
+SYMBOL_PREFIX = "waveloom_"
+# The C functions, and how many 64-bit arguments each takes. All sound comes from ``process``.
+EXPORTS = {"process": 5, "callback": 6, "push": 3, "pull": 3}
 _PACKAGE = Path(__file__).resolve().parents[1]
 _KEEP_SECONDS = 30 * 24 * 3600  # for kernels that other versions left behind
 
@@ -52,9 +54,14 @@ class Compiled:
 
 @dataclass(frozen=True)
 class Kernel:
-    process: Callable[[int, int, int, int, int], int]
     sizes: list[tuple[int, int]]
     owner: llvm.ExecutionEngine  # holds the code in memory
+
+    def address(self, name: str) -> int:
+        return self.owner.get_function_address(SYMBOL_PREFIX + name)
+
+    def function(self, name: str) -> Callable[..., int]:
+        return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * EXPORTS[name])(self.address(name))
 
 
 def _processor() -> tuple[str, str]:
@@ -133,5 +140,4 @@ def load_kernel() -> Kernel:
     owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
     owner.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
     owner.finalize_object()
-    prototype = ctypes.CFUNCTYPE(ctypes.c_int32, *[ctypes.c_int64] * 5)
-    return Kernel(prototype(owner.get_function_address(ENTRY_POINT)), compiled.sizes, owner)
+    return Kernel(compiled.sizes, owner)

@@ -1,7 +1,7 @@
 """From what the player asks for to what a model reads: smoothing, vibrato, and the pitch in hertz.
 
 A lane's controls are recomputed at every tick and at every event that concerns it. Each time they say where
-things should be PERIOD samples on, so an event begins to act on its own sample.
+things should be at the lane's horizon, so an event begins to act on its own sample.
 """
 
 import math
@@ -11,6 +11,8 @@ from synth.kernel.lanes import Reals, bits_of, every, floor, mask_of, maximum, m
 from synth.kernel.layout import KEYS, LANES, LOWEST_HZ, PERIOD, VOICING_EFFORTS
 from synth.kernel.maths import clamp, exp, exp2, next_random, sine, smoothstep, uniform, with_lane
 from synth.kernel.memory import Record
+from synth.kernel.modulation import modulate
+from synth.kernel.smoothing import SMOOTHING_SECONDS, approach, follow
 from synth.models.base import common_index
 
 LEVEL = common_index("level")
@@ -18,23 +20,10 @@ VIBRATO = common_index("vibrato")
 VIBRATO_RATE = common_index("vibrato_rate")
 VIBRATO_DELAY = common_index("vibrato_delay")
 DRIFT = common_index("drift")
+TRANSPOSE = common_index("transpose")
 
-_SMOOTHING_SECONDS = 0.005
 _CHOKE_SECONDS = 0.008
 _DRIFT_HZ = (0.37, 1.13)
-
-
-@inline
-def _approach(value: Reals, goal: Reals, kept: Reals) -> Reals:
-    """Arrives exactly, so that a control at rest costs nothing and never becomes denormal."""
-    distance = (value - goal) * kept
-    return where(kept == 1.0, value, where(abs(distance) < 1e-9, goal, goal + distance))
-
-
-@inline
-def _follow(value: Reals, lead: Reals, goal: Reals, time: Reals, kept: Reals) -> tuple[Reals, Reals]:
-    """Two equal poles, so that a step leaves no corner. Gives the value, and the first pole's."""
-    return _approach(value + (lead - goal) * time, goal, kept), _approach(lead, goal, kept)
 
 
 @inline
@@ -73,36 +62,51 @@ def _voicing(kernel: Record, group: Record, pitch: Reals) -> Reals:
     return result
 
 
+@inline
+def _follow_parameters(group: Record, parameters: int, time: Reals, kept: Reals) -> None:
+    controls, unsettled = group.controls, 0
+    for index in range(parameters):
+        if group.unsettled >> index & 1:
+            goal = group.gesture.values[index]
+            base, lead = follow(controls.bases[index], controls.base_leads[index], goal, time, kept)
+            controls.bases[index], controls.base_leads[index] = base, lead
+            controls.values[index] = where(mask_of(group.due), base, controls.values[index])
+            if bits_of((base != goal) | (lead != goal)) & group.alive:
+                unsettled |= 1 << index
+    group.unsettled = unsettled
+
+
 @routine
 def update_controls(kernel: Record, group: Record, parameters: int, blown: bool, voiced: bool) -> Reals:
     """Bring the due lanes' controls up to date. Gives their gain."""
     gesture, controls = group.gesture, group.controls
     due, fresh = mask_of(group.due), mask_of(group.fresh)
-    frames = where(fresh, float(PERIOD), where(due, float(kernel.now) - controls.updated, 0.0))
-    controls.updated = where(due, float(kernel.now), controls.updated)
+    frames = where(fresh, float(PERIOD), where(due, float(group.head) - controls.updated, 0.0))
+    controls.updated = where(due, float(group.head), controls.updated)
     controls.elapsed = frames * (1.0 / kernel.rate)
     controls.age += controls.elapsed
 
-    time = controls.elapsed * (1 / _SMOOTHING_SECONDS)
-    kept, values, leads = where(fresh, 0.0, exp(-time)), controls.values, controls.value_leads
-    for index in range(parameters):
-        values[index], leads[index] = _follow(values[index], leads[index], gesture.values[index], time, kept)
+    time = controls.elapsed * (1 / SMOOTHING_SECONDS)
+    kept = where(fresh, 0.0, exp(-time))
+    _follow_parameters(group, parameters, time, kept)
+    modulate(kernel, group, time, kept)
     effort, wheel = gesture.velocity, gesture.wheel
     if blown:
         effort = where(gesture.breath < 0.0, effort, gesture.breath)
         effort += (1.0 - effort) * gesture.pressure * where(gesture.breath < 0.0, 1.0, effort)
     else:
         wheel = maximum(wheel, gesture.pressure)  # a finger can press a string, but not pluck it harder
-    controls.effort, controls.effort_lead = _follow(controls.effort, controls.effort_lead, effort, time, kept)
-    controls.wheel = _approach(controls.wheel, wheel * gesture.wheel_range, kept)
-    controls.damper = _approach(controls.damper, gesture.damper, kept)
-    controls.muted = _approach(controls.muted, gesture.muted, kept)
+    controls.effort, controls.effort_lead = follow(controls.effort, controls.effort_lead, effort, time, kept)
+    controls.wheel = approach(controls.wheel, wheel * gesture.wheel_range, kept)
+    controls.damper = approach(controls.damper, gesture.damper, kept)
+    controls.muted = approach(controls.muted, gesture.muted, kept)
     controls.choke = minimum(controls.choke + gesture.choked * controls.elapsed * (1 / _CHOKE_SECONDS), 1.0)
 
-    controls.pitch, controls.pitch_lead = _follow(
-        controls.pitch, controls.pitch_lead, gesture.pitch, time, kept
-    )
-    pitch = controls.pitch + _wander(kernel, controls)
+    note, reach = where(fresh, gesture.origin, controls.note), gesture.speed * controls.elapsed
+    controls.note = clamp(gesture.note, note - reach, note + reach)
+    goal = controls.note + gesture.bend
+    controls.pitch, controls.pitch_lead = follow(controls.pitch, controls.pitch_lead, goal, time, kept)
+    pitch = controls.pitch + controls.values[TRANSPOSE] + _wander(kernel, controls)
     if voiced:
         pitch += _voicing(kernel, group, pitch)
     controls.hz = clamp(440.0 * exp2((pitch - 69.0) * (1 / 12)), LOWEST_HZ, kernel.rate / 6)

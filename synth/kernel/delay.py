@@ -12,7 +12,7 @@ from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, settle
 from synth.kernel.filters import allpass_lag
 from synth.kernel.jit import inline
 from synth.kernel.lanes import Reals, Words, bits_of, floor, mask_of, maximum, sqrt, to_words, where, widen
-from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, PERIOD, REALS, WORDS, record
+from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, REALS, WORDS, record
 from synth.kernel.maths import clamp, sine
 from synth.kernel.memory import Record, Row, count, gather, row_at
 from synth.kernel.ramps import aim_glide, glide_on
@@ -20,7 +20,7 @@ from synth.kernel.ramps import aim_glide, glide_on
 TAPS = 6  # fifth-order Lagrange interpolation
 REACH = TAPS // 2  # how far the taps lie from the read point, and so the shortest line
 # The read rate stays between a half and two, so the read point never turns back to cells already spent.
-_FASTEST_GROWTH, _FASTEST_SHRINK = 0.5 * PERIOD, 1.0 * PERIOD
+_FASTEST_GROWTH, _FASTEST_SHRINK = 0.5, 1.0
 # The tuning allpass takes the part of a sample that is left over, from this much up. Around here it adds
 # least dispersion, and its pole is still well inside the unit circle.
 _LEAST_REMAINDER = 0.15
@@ -66,8 +66,8 @@ def aim_length(length: Record, samples: Reals, ring: int, group: Record) -> None
     nearest = floor(samples + 0.5)
     samples = where(abs(samples - nearest) < 1e-6, nearest, samples)
     samples = clamp(samples, float(REACH), float(ring - 2 * TAPS))
-    now = length.samples.value
-    reachable = clamp(samples, now - _FASTEST_SHRINK, now + _FASTEST_GROWTH)
+    now, horizon = length.samples.value, group.controls.horizon
+    reachable = clamp(samples, now - _FASTEST_SHRINK * horizon, now + _FASTEST_GROWTH * horizon)
     aim_glide(length.samples, where(mask_of(group.fresh), samples, reachable), group)
 
 
@@ -138,19 +138,19 @@ def write(line: Record, cells: Row, head: int, wave: Words) -> None:
 
 
 @inline
-def tighten(line: Record, length: Record, now: int, group: Record) -> None:
+def tighten(line: Record, length: Record, group: Record) -> None:
     """Write off what interpolation lost, so that the ledger reaches zero when the cells do.
 
     Once the read point has passed every cell from before a lap began, the line holds no more than was
     written during that lap.
     """
     fresh = mask_of(group.fresh)
-    lapped = mask_of(group.due) & (float(now) - line.lap_start > length.samples.value + TAPS) & ~fresh
+    lapped = mask_of(group.due) & (float(group.head) - line.lap_start > length.samples.value + TAPS) & ~fresh
     slack = lapped & (line.high + (line.low >> LEDGER_SPLIT) >= line.lap_credit)
     line.high = where(slack, line.lap_credit, line.high)
     line.low = where(slack, 0, line.low)
     line.lap_credit = where(lapped, 0, line.lap_credit)
-    line.lap_start = where(lapped | fresh, float(now), line.lap_start)
+    line.lap_start = where(lapped | fresh, float(group.head), line.lap_start)
 
 
 @inline

@@ -1,12 +1,16 @@
 """The kernel's one entry point."""
 
-from synth.kernel.channels import assign, receive, reset_channels, set_parameter
+from synth.kernel.channels import assign, reset_channels, set_parameter
+from synth.kernel.gestures import refresh_voices
 from synth.kernel.jit import inline, routine
 from synth.kernel.layout import EVENT, FRAME, PERIOD, STATE, Command
+from synth.kernel.learn import bind
 from synth.kernel.memory import Record, count, row_at
+from synth.kernel.messages import receive
 from synth.kernel.mixer import mix, tend_parts
+from synth.kernel.overload import close_ranks, limit_voices
 from synth.kernel.sections import play_voices, tally_energy
-from synth.kernel.voices import refresh_voices
+from synth.kernel.sysex import receive_byte
 
 _state_at, _events_at, _frames_at = row_at(STATE), row_at(EVENT), row_at(FRAME)
 
@@ -19,10 +23,22 @@ def _obey(kernel: Record, event: Record) -> None:
         set_parameter(kernel, event.target, event.first, event.second, event.value)
     elif event.command == Command.ASSIGN:
         assign(kernel, event.target, event.first)
+        kernel.obeyed += 1
+    elif event.command == Command.SYSEX:
+        receive_byte(kernel, event.target)
+    elif event.command == Command.TUNE:
+        kernel.pitches[event.target] = kernel.home_pitches[event.target] = event.value
+    elif event.command == Command.BIND:
+        bind(kernel, event.first, event.second, event.target)
+        kernel.obeyed += 1
+    elif event.command == Command.LIMIT:
+        limit_voices(kernel, event.first)
+    elif event.command == Command.FADE:
+        kernel.fade_step = 1.0 / (event.value * kernel.rate)
 
 
 @routine
-def process(state_address: int, events_address: int, event_count: int, out_address: int, frames: int) -> None:
+def process(state_address: int, events_address: int, event_count: int, out_address: int, frames: int) -> int:
     """Render ``frames`` frames of interleaved stereo floats.
 
     Events are in order of their frame, which is counted from the kernel's start and falls within this call.
@@ -32,7 +48,7 @@ def process(state_address: int, events_address: int, event_count: int, out_addre
     kernel = _state_at(state_address, 0, 1)[0]
     events, out = _events_at(events_address, 0, event_count), _frames_at(out_address, 0, frames)
     if not kernel.ready:
-        reset_channels(kernel)
+        reset_channels(kernel, True)
         kernel.ready = 1
     done = next_event = 0
     while done < frames:
@@ -43,6 +59,7 @@ def process(state_address: int, events_address: int, event_count: int, out_addre
             refresh_voices(kernel)
         if kernel.now % PERIOD == 0:
             tend_parts(kernel)
+            close_ranks(kernel)
         span = min(frames - done, PERIOD - kernel.now % PERIOD)
         if next_event < event_count:
             span = min(span, events[next_event].frame - kernel.now)
@@ -54,3 +71,4 @@ def process(state_address: int, events_address: int, event_count: int, out_addre
     for index in range(count(kernel.energy)):
         kernel.energy[index] = 0
     tally_energy(kernel, 0)
+    return frames

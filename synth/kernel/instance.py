@@ -19,12 +19,21 @@ from synth.kernel.layout import (
 _LINE_SLACK = 32  # cells beyond the longest period, for the interpolator's taps
 
 
+def zeroed_pages(size: int) -> np.ndarray:
+    return np.frombuffer(mmap.mmap(-1, size, access=mmap.ACCESS_COPY), np.uint8)
+
+
+def commit_pages(memory: np.ndarray) -> None:
+    """Have the system back every page now, so that the audio thread never waits for one."""
+    memory[:: mmap.PAGESIZE] |= 0
+
+
 class Instance:
     """``state`` is the STATE record. Fill its patches before the first ``process``."""
 
     def __init__(self, rate: int, polyphony: int) -> None:
         kernel = load_kernel()
-        self._process = kernel.process
+        self._process = kernel.function("process")
         line_length = 1 << int(rate / LOWEST_HZ + _LINE_SLACK).bit_length()
         capacity = voice_capacity(polyphony)
         groups = -(-capacity // LANES)
@@ -34,20 +43,23 @@ class Instance:
         offsets = STATE.itemsize + groups * np.cumsum([0, *strides])
 
         # Every model has room for every voice. The system only backs the pages that are touched.
-        self._memory = np.frombuffer(mmap.mmap(-1, int(offsets[-1]), access=mmap.ACCESS_COPY), np.uint8)
-        self._address = self._memory.ctypes.data
+        self._memory = zeroed_pages(int(offsets[-1]))
+        self.address = self._memory.ctypes.data
         self.state = state = self._memory[: STATE.itemsize].view(STATE)[0]
         state["rate"], state["line_length"] = rate, line_length
-        state["polyphony"], state["capacity"] = polyphony, capacity
-        state["pitches"] = np.arange(KEYS)
-        for section, offset, stride in zip(state["sections"], offsets, strides, strict=False):
-            section["offset"], section["stride"], section["groups"] = offset, stride, groups
+        state["polyphony"], state["limit"], state["capacity"] = polyphony, polyphony, capacity
+        state["home_pitches"], state["fade"] = np.arange(KEYS), 1
+        for model, (size, _) in enumerate(kernel.sizes):
+            state["sections"][model] = (offsets[model], strides[model], size, groups, 0)
+
+    def commit_memory(self) -> None:
+        commit_pages(self._memory)
 
     def process(self, events: np.ndarray, frames: int) -> np.ndarray:
         """``events`` is a contiguous array of EVENT records, in order."""
         out = np.empty((frames, 2), np.float32)
         address = events.ctypes.data if len(events) else 0
-        if self._process(self._address, address, len(events), out.ctypes.data, frames):
+        if self._process(self.address, address, len(events), out.ctypes.data, frames) < 0:
             raise IndexError("the kernel failed a bounds check")
         return out
 
@@ -56,5 +68,5 @@ class Instance:
 
     def groups(self, model: int) -> np.ndarray:
         """A live view of one model's GROUP records."""
-        offset, stride, groups, _ = self.state["sections"][model].tolist()
+        offset, stride, _, groups, _ = self.state["sections"][model].tolist()
         return np.ndarray((groups,), GROUP, self._memory, offset, (stride,))

@@ -1,15 +1,93 @@
 """Keys and pedals: what moves a voice from one stage of its life to the next."""
 
 from synth.kernel.jit import inline, routine
-from synth.kernel.layout import KEYS, Stage
+from synth.kernel.layout import CHANNELS, KEYS, UNMAPPED, Mode, Stage
 from synth.kernel.memory import Record
-from synth.kernel.voices import leads, start_voice
+from synth.kernel.midi_numbers import Control
+from synth.kernel.voices import group_of, leads, listen, pitch_of, start_voice
+from synth.models.base import common_index
+
+GLIDE = common_index("glide")
+
+_AT_ONCE = 1e9  # semitones a second
+_LONGEST_PORTAMENTO_SECONDS = 4.0
+_USUAL_PORTAMENTO = 40  # the time controller's value until it is sent: an eighth of a second
 
 
 @inline
-def _lift_key(voice: Record) -> None:
+def _lift_key(kernel: Record, voice: Record) -> None:
     if voice.stage == Stage.HELD:
+        listen(voice, kernel.channels[voice.channel])
         voice.stage = Stage.LATCHED if voice.caught else Stage.RELEASED
+
+
+@inline
+def _mode(kernel: Record, channel: Record) -> int:
+    patch = kernel.patches[channel.patch]
+    if channel.controllers[Control.LEGATO.value] >= 64:
+        return Mode.LEGATO.value
+    if channel.mono == 0:
+        return Mode.POLY.value
+    return patch.mono_mode if channel.mono > 0 else patch.mode
+
+
+@inline
+def _portamento_seconds(channel: Record) -> float:
+    value = channel.controllers[Control.PORTAMENTO_TIME.value]
+    return _LONGEST_PORTAMENTO_SECONDS * ((_USUAL_PORTAMENTO if value < 0 else value) / 127) ** 3
+
+
+@inline
+def _slide(voice: Record, origin: float, pitch: float, seconds: float) -> None:
+    voice.origin, voice.pitch = origin, pitch
+    voice.speed = max(abs(pitch - origin), 1.0) / seconds if seconds > 0.0 else _AT_ONCE
+
+
+@inline
+def _clear_the_way(kernel: Record, channel_index: int, key: int, source: int) -> tuple[int, int]:
+    """Mute the notes that a new one replaces.
+
+    Gives the voice that it takes over, or -1, and whether the sostenuto pedal has that key's damper up.
+    """
+    channel = kernel.channels[channel_index]
+    mode, heir, caught = _mode(kernel, channel), -1, 0
+    for index in range(kernel.voices_used):
+        voice = kernel.voices[index]
+        if Stage.FREE < voice.stage < Stage.MUTED and voice.channel == channel_index:
+            slurred = voice.key == source or (mode == Mode.LEGATO and voice.key != key)
+            if (
+                slurred
+                and heir < 0
+                and voice.stage == Stage.HELD
+                and kernel.parts[voice.part].patch == channel.patch
+            ):
+                heir = index
+            elif voice.key == key or mode != Mode.POLY:
+                caught |= voice.caught if voice.key == key else 0
+                voice.stage, voice.caught = Stage.MUTED, 0
+    return heir, caught
+
+
+@routine
+def _play(kernel: Record, channel_index: int, key: int) -> None:
+    channel = kernel.channels[channel_index]
+    pitch = pitch_of(kernel, channel_index, key, channel.patch)
+    source = channel.controllers[Control.PORTAMENTO_FROM.value]
+    channel.controllers[Control.PORTAMENTO_FROM.value] = -1
+    origin = channel.last_pitch if source < 0 else pitch_of(kernel, channel_index, source, channel.patch)
+    gliding = (source >= 0 or channel.controllers[Control.PORTAMENTO.value] >= 64) and origin != UNMAPPED
+    heir, caught = _clear_the_way(kernel, channel_index, key, source)
+    if heir >= 0:
+        voice = kernel.voices[heir]
+        group = group_of(kernel, voice.model, voice.group)
+        origin = voice.origin if group.fresh >> voice.lane & 1 else group.controls.note[voice.lane]
+        voice.key, voice.key_pressure = key, 0.0
+        _slide(voice, origin, pitch, _portamento_seconds(channel) if gliding else channel.values[GLIDE])
+    else:
+        voice = start_voice(kernel, channel_index, key, channel.last_velocity)
+        voice.caught = caught
+        _slide(voice, origin if gliding else pitch, pitch, _portamento_seconds(channel) if gliding else 0.0)
+    channel.last_pitch = pitch
 
 
 @routine
@@ -17,18 +95,20 @@ def note_on(kernel: Record, channel_index: int, key: int, velocity: int) -> None
     channel = kernel.channels[channel_index]
     if channel.drums:
         kernel.skipped_notes += 1
-        return
-    caught = 0
-    for index in range(kernel.voices_used):
-        voice = kernel.voices[index]
-        playing = Stage.FREE < voice.stage < Stage.MUTED
-        if playing and voice.channel == channel_index and (voice.key == key or channel.mono):
-            caught |= voice.caught if voice.key == key else 0  # the pedal still has that damper up
-            voice.stage, voice.caught = Stage.MUTED, 0
-    if 0 <= channel.struck[key] < kernel.now:
-        channel.restruck[key] = kernel.now
-    channel.struck[key] = kernel.now
-    start_voice(kernel, channel_index, key, velocity / 127, caught)
+    elif kernel.pitches[key] != UNMAPPED:
+        if 0 <= channel.struck[key] < kernel.now:
+            channel.restruck[key] = kernel.now
+        channel.struck[key], channel.last_velocity = kernel.now, velocity / 127
+        _play(kernel, channel_index, key)
+
+
+@inline
+def _latest_key_down(kernel: Record, channel: Record) -> int:
+    latest = 0
+    for key in range(KEYS):
+        if channel.struck[key] >= channel.struck[latest]:
+            latest = key
+    return latest if channel.struck[latest] >= 0 and kernel.pitches[latest] != UNMAPPED else -1
 
 
 @routine
@@ -41,8 +121,12 @@ def note_off(kernel: Record, channel_index: int, key: int) -> None:
     channel.struck[key] = -1
     for index in range(kernel.voices_used):
         voice = kernel.voices[index]
-        if voice.channel == channel_index and voice.key == key:
-            _lift_key(voice)
+        if voice.stage == Stage.HELD and voice.channel == channel_index and voice.key == key:
+            waiting = -1 if _mode(kernel, channel) == Mode.POLY else _latest_key_down(kernel, channel)
+            if waiting < 0:
+                _lift_key(kernel, voice)
+            else:  # one note at a time, as in a trill on a held key
+                _play(kernel, channel_index, waiting)
 
 
 @routine
@@ -51,12 +135,14 @@ def all_notes_off(kernel: Record, channel_index: int, at_once: bool) -> None:
     for index in range(kernel.voices_used):
         voice = kernel.voices[index]
         if leads(kernel, channel_index, voice):
-            _lift_key(voice)
+            _lift_key(kernel, voice)
             if at_once:
                 voice.stage = Stage.CHOKED
-    channel = kernel.channels[channel_index]
-    for key in range(KEYS):
-        channel.struck[key] = channel.restruck[key] = -1
+    for index in range(CHANNELS):
+        channel = kernel.channels[index]
+        if channel_index in (index, channel.master):
+            for key in range(KEYS):
+                channel.struck[key] = channel.restruck[key] = -1
 
 
 @routine
@@ -78,4 +164,4 @@ def key_pressure(kernel: Record, channel_index: int, key: int, pressure: float) 
     for index in range(kernel.voices_used):
         voice = kernel.voices[index]
         if voice.channel == channel_index and (key < 0 or (voice.key == key and voice.stage == Stage.HELD)):
-            voice.pressure = pressure
+            voice.key_pressure = pressure

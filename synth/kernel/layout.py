@@ -3,7 +3,7 @@
 The records are NumPy dtypes, so Python and the compiled kernel read the same declaration.
 """
 
-from enum import IntEnum
+from enum import IntEnum, auto
 
 import numpy as np
 
@@ -15,7 +15,11 @@ KEYS = 128
 MAX_POLYPHONY = 256
 MAX_PATCHES = 128
 MAX_MODELS = 16
-MAX_PARAMETERS = 32
+MAX_PARAMETERS = 48
+MAX_ROUTES = 17  # a preset's own, and the one from timbre that it gets otherwise
+MAX_BINDINGS = 128
+CONTROLLERS = 128
+LONGEST_SYSEX = 544  # bytes: enough to retune every key at once
 MIN_RATE, MAX_RATE = 8000, 192_000
 LOWEST_HZ = 8.0
 BODY_ROWS = 3
@@ -60,10 +64,38 @@ class Command(IntEnum):
 
     MIDI = 0  # target: status byte; first, second: data bytes
     SET = 1  # target: channel, or ALL_CHANNELS; first: model; second: parameter; value
-    ASSIGN = 2  # target: channel; first: patch
+    ASSIGN = 2  # target: channel, or ALL_CHANNELS; first: patch
+    SYSEX = 3  # target: the next byte of a message, from its F0 to its F7
+    TUNE = 4  # target: key; value: pitch
+    BIND = 5  # target: channel, or ALL_CHANNELS; first: binding; second: controller, LEARNING or UNBOUND
+    LIMIT = 6  # first: how many voices the processor has time for
+    FADE = 7  # value: seconds in which the output is to fall silent for good
 
 
 ALL_CHANNELS = -1
+LEARNING, UNBOUND = -1, -2
+
+
+class Source(IntEnum):
+    """What can modulate a parameter. The numbers below these are controllers."""
+
+    NOTHING = CONTROLLERS
+    VELOCITY = auto()
+    KEY = auto()
+    PRESSURE = auto()
+    TIMBRE = auto()
+    LFO1 = auto()
+    LFO2 = auto()
+    ENVELOPE = auto()
+
+
+class Mode(IntEnum):
+    """What a key does to the note before it on its channel."""
+
+    POLY = 0
+    MONO = 1  # ends it
+    LEGATO = 2  # takes it over, if its key is still down
+
 
 EVENT = record(frame=I64, command=I64, target=I64, first=I64, second=I64, value=F64)
 FRAME = np.dtype([("left", np.float32), ("right", np.float32)])
@@ -73,10 +105,19 @@ PROFILE = record(compliance=(F64, PROFILE_STEPS + 1), mass=(F64, PROFILE_STEPS +
 # Eight resonances of a body. One with no spring is a lowpass.
 MODES = record(frequency=REALS, q=REALS, spring=REALS, left=REALS, right=REALS)
 
+RANGE = record(minimum=F64, maximum=F64, octaves=F64)  # octaves is zero for a linear parameter
+ROUTE = record(source=I64, via=I64, target=I64, amount=F64)
+BINDING = record(controller=I64, channel=I64, parameters=(I64, MAX_MODELS))  # for each model, or -1
+
 # A preset, designed for one sample rate.
 PATCH = record(
     model=I64,
     highest_pitch=F64,
+    mode=I64,
+    mono_mode=I64,  # the mode that MIDI's Mono On asks for
+    ranges=(RANGE, MAX_PARAMETERS),
+    route_count=I64,
+    routes=(ROUTE, MAX_ROUTES),
     values=(F64, MAX_PARAMETERS),
     voicing=(np.dtype((F64, VOICING_EFFORTS)), KEYS),  # semitones to add, by pitch and effort
     body_rows=I64,
@@ -88,7 +129,11 @@ CHANNEL = record(
     patch=I64,
     values=(F64, MAX_PARAMETERS),
     master=I64,  # the channel that leads this one's MPE zone; itself if none does
-    mono=I64,
+    mono=I64,  # 1 after Mono On, 0 after Poly On, and -1 to leave it to the patch
+    controllers=(I64, CONTROLLERS),  # as last sent, or -1
+    scale=(F64, 12),  # semitones to add to each pitch class
+    last_pitch=F64,  # where portamento starts from, or UNMAPPED
+    last_velocity=F64,
     notes=I64,  # how many it has played
     drums=I64,
     bend=F64,
@@ -136,8 +181,14 @@ VOICE = record(
     serial=I64,
     seed=I64,
     pitch=F64,
+    origin=F64,  # the pitch that it glides from
+    speed=F64,  # of that glide, in semitones a second
     velocity=F64,
+    key_pressure=F64,
+    # From its own channel. In an MPE zone these stop following when its key comes up.
+    bend=F64,
     pressure=F64,
+    timbre=F64,
 )
 
 GLIDE = record(value=REALS, step=REALS)
@@ -152,6 +203,9 @@ PART = record(
     values=(F64, MAX_PARAMETERS),
     left=F64,
     right=F64,
+    leader=I64,  # the serial of the voice whose modulation the body follows
+    body_goal=F64,
+    low_cut_goal=F64,
     body=F64,
     low_cut=F64,
     resonators=(RESONATOR, BODY_ROWS),
@@ -160,7 +214,10 @@ PART = record(
 
 # What the player asks of each lane, before smoothing.
 GESTURE = record(
-    pitch=REALS,
+    note=REALS,
+    origin=REALS,
+    speed=REALS,
+    bend=REALS,
     velocity=REALS,
     breath=REALS,
     pressure=REALS,
@@ -170,6 +227,7 @@ GESTURE = record(
     muted=REALS,
     choked=REALS,
     values=(REALS, MAX_PARAMETERS),
+    depths=(REALS, MAX_ROUTES),  # each route's amount, times those of its sources that come from MIDI
 )
 
 # The same, smoothed and combined: all that a model reads.
@@ -184,7 +242,17 @@ CONTROLS = record(
     updated=REALS,  # frame of the same
     age=REALS,
     seed=INTS,
-    value_leads=(REALS, MAX_PARAMETERS),  # the first of two smoothing poles
+    horizon=REALS,  # frames to the lane's next control: PERIOD, or a smaller power of two for a fast LFO
+    horizon_bits=INTS,
+    per_frame=REALS,  # 1 / horizon
+    bases=(REALS, MAX_PARAMETERS),  # the values before modulation
+    base_leads=(REALS, MAX_PARAMETERS),  # the first of two smoothing poles
+    depths=(REALS, MAX_ROUTES),
+    depth_leads=(REALS, MAX_ROUTES),
+    lfo_phases=(REALS, 2),
+    envelope=REALS,
+    envelope_falling=REALS,
+    note=REALS,
     effort_lead=REALS,
     pitch_lead=REALS,
     pitch=REALS,
@@ -197,7 +265,8 @@ GROUP = record(
     alive=I64,  # a bit for each lane
     due=I64,  # lanes whose controls are to be recomputed before the next sample
     fresh=I64,  # lanes that have yet to sound
-    head=I64,  # where the delay lines are written
+    head=I64,  # the present frame, and so where the delay lines are written
+    unsettled=I64,  # a bit for each parameter that is still gliding
     voice=(I64, LANES),
     patch=(I64, LANES),
     part=INTS,
@@ -209,7 +278,7 @@ GROUP = record(
 )
 
 # Where one model's groups lie, in bytes from the base address.
-SECTION = record(offset=I64, stride=I64, groups=I64, groups_used=I64)
+SECTION = record(offset=I64, stride=I64, state_bytes=I64, groups=I64, groups_used=I64)
 
 LIMITER = record(envelope=F64, hold=I64)
 
@@ -219,6 +288,8 @@ STATE = record(
     line_length=I64,
     polyphony=I64,
     capacity=I64,
+    limit=I64,  # the polyphony, or less under overload
+    shed=I64,  # how many voices overload has cost
     dry=I64,
     general_midi=I64,
     drum_channel=I64,
@@ -227,13 +298,25 @@ STATE = record(
     stale=I64,  # a bit for each channel whose voices have yet to hear of a change
     voices_used=I64,
     parts_used=I64,
-    patches_used=I64,
+    stale_values=I64,  # the same, for a change of parameters
+    obeyed=I64,  # how many ASSIGN and BIND events have been
     sounding=I64,
     driven=I64,  # how many of them are being given energy
     skipped_notes=I64,
     energy=(I64, 3),  # in units of 1, 2**LEDGER_SPLIT and its square
     limiter=LIMITER,
+    fade=F64,
+    fade_step=F64,
+    master_volume=F64,
+    master_fine=F64,
+    master_coarse=F64,
+    xg=I64,
+    home_pitches=(F64, KEYS),  # what a reset returns to
     pitches=(F64, KEYS),
+    sysex_length=I64,
+    sysex=(I64, LONGEST_SYSEX),
+    bindings_used=I64,
+    bindings=(BINDING, MAX_BINDINGS),
     programs=(I64, KEYS),
     left=(F64, PERIOD),
     right=(F64, PERIOD),

@@ -28,7 +28,8 @@ def _gains(kernel: Record, part: Record) -> tuple[float, float]:
     level, pan = channel.volume * channel.expression, channel.pan
     if channel.master != part.channel:
         level, pan = master.volume * master.expression * channel.expression, master.pan
-    return level * level * math.sqrt(1.0 - pan), level * level * math.sqrt(1.0 + pan)
+    gain = (level * kernel.master_volume) ** 2
+    return gain * math.sqrt(1.0 - pan), gain * math.sqrt(1.0 + pan)
 
 
 @routine
@@ -49,7 +50,9 @@ def open_part(kernel: Record, channel: int) -> int:
     for index in range(count(part.values)):
         part.values[index] = kernel.channels[channel].values[index]
     part.left, part.right = _gains(kernel, part)
-    part.body, part.low_cut = part.values[BODY], part.values[LOW_CUT]
+    part.body = part.body_goal = part.values[BODY]
+    part.low_cut = part.low_cut_goal = part.values[LOW_CUT]
+    part.leader = 0
     for row in range(patch.body_rows):
         body.tune_row(part.resonators[row], patch.body[row], patch.body[row].frequency, kernel.rate)
     body.tune_low_cut(part, patch, kernel.rate)
@@ -69,8 +72,8 @@ def tend_parts(kernel: Record) -> None:
         part = kernel.parts[index]
         if part.used:
             patch = kernel.patches[part.patch]
-            if part.low_cut != part.values[LOW_CUT]:
-                part.low_cut = _approach(part.low_cut, part.values[LOW_CUT], 0.05)
+            if part.low_cut != part.low_cut_goal:
+                part.low_cut = _approach(part.low_cut, part.low_cut_goal, 0.05)
                 body.tune_low_cut(part, patch, kernel.rate)
             if part.voices or body.is_ringing(part, patch.body_rows):
                 used = index + 1
@@ -80,7 +83,7 @@ def tend_parts(kernel: Record) -> None:
 
 
 @routine
-def collect(kernel: Record, group: Record, frames: int) -> None:
+def collect(kernel: Record, group: Record, first: int, frames: int) -> None:
     """Scale a group's output, and add each lane to its part's bus."""
     alive, peak, kept = mask_of(group.alive), group.peak, 1.0 - 1.0 / (_PEAK_SECONDS * kernel.rate)
     for frame in range(frames):
@@ -96,7 +99,7 @@ def collect(kernel: Record, group: Record, frames: int) -> None:
             waiting &= ~bits_of(together)
             bus = kernel.parts[group.part[lane]].bus
             for frame in range(frames):
-                bus[frame] += where(together, group.out[frame], 0.0)
+                bus[first + frame] += where(together, group.out[frame], 0.0)
 
 
 @inline
@@ -106,7 +109,7 @@ def _mix_part(kernel: Record, part: Record, frames: int) -> None:
     for frame in range(frames):
         direct = total(part.bus[frame])
         part.bus[frame] = 0.0
-        part.body = _approach(part.body, part.values[BODY], share)
+        part.body = _approach(part.body, part.body_goal, share)
         wave, amount = body.as_wave(direct), with_lane(every(part.body), 0, 1.0)
         left = right = every(0.0)
         for row in range(patch.body_rows):
@@ -130,5 +133,8 @@ def mix(kernel: Record, out: Row, first: int, frames: int) -> None:
     for frame in range(frames):
         left, right = kernel.left[frame], kernel.right[frame]
         kernel.left[frame] = kernel.right[frame] = 0.0
-        gain = limiter_gain(kernel.limiter, max(abs(left), abs(right)), kernel.rate)
+        kernel.fade = max(kernel.fade - kernel.fade_step, 0.0)
+        gain = (
+            kernel.fade * kernel.fade * limiter_gain(kernel.limiter, max(abs(left), abs(right)), kernel.rate)
+        )
         out[first + frame].left, out[first + frame].right = gain * left, gain * right

@@ -13,7 +13,6 @@ from synth.kernel.layout import PERIOD, WORDS, record
 from synth.kernel.memory import Record, Row, count, row_of
 
 MARGIN = 3 * PERIOD  # at least PERIOD * sqrt(coordinates), for up to nine coordinates
-_PERIOD_BITS = PERIOD.bit_length() - 1
 
 RAMP = record(value=WORDS, step=WORDS)
 
@@ -22,14 +21,14 @@ ramps_in = row_of(RAMP)
 
 @inline
 def aim(ramp: Record, target: Words, group: Record) -> None:
-    """Head the due lanes for a target that they will reach in PERIOD samples. Fresh lanes start there."""
+    """Head the due lanes for a target that they will reach at their horizon. Fresh lanes start there."""
     due = mask_of(group.due)
     # A step cannot cover the last few units, and a drive or a closed port has to be exactly zero.
     before, goal = widen(ramp.value), widen(target)
     arrived = due & (goal == 0) & (before < PERIOD) & (before > -PERIOD)
     value = where(mask_of(group.fresh) | arrived, goal, before)
-    distance = goal - value
-    step = narrow((distance + where(distance < 0, PERIOD - 1, 0)) >> _PERIOD_BITS)
+    distance, bits = goal - value, group.controls.horizon_bits
+    step = narrow((distance + where(distance < 0, (1 << bits) - 1, 0)) >> bits)
     ramp.value = narrow(value)
     ramp.step = where(due, step, where(mask_of(group.alive), ramp.step, 0))
 
@@ -66,7 +65,9 @@ def aim_glide(glide: Record, target: Reals, group: Record) -> None:
     arrived = due & (abs(target - glide.value) < 1e-9)
     value = where(mask_of(group.fresh) | arrived, target, glide.value)
     glide.value = value
-    glide.step = where(due, (target - value) * (1 / PERIOD), where(mask_of(group.alive), glide.step, 0.0))
+    glide.step = where(
+        due, (target - value) * group.controls.per_frame, where(mask_of(group.alive), glide.step, 0.0)
+    )
 
 
 @inline

@@ -38,6 +38,7 @@ BREATH_NOISE = REED.index("breath_noise")
 ATTACK = REED.index("attack")
 RELEASE = REED.index("release")
 FLARE = REED.index("flare")
+REFLECTIONS = REED.index("reflection1")
 BORE_LOSS = REED.index("bore_loss")
 
 BLOWN = True
@@ -100,10 +101,13 @@ def _aim_foot(
     back_real, back_imaginary = every(-1.0), every(0.0)
     scale = 1.0 / (1.0 + frequency * frequency)
     cos, sin = (1.0 - frequency * frequency) * scale, 2.0 * frequency * scale
-    escaping = frequency / corner
+    escaping, steps = (
+        frequency / corner,
+        tube.steps_of(group.controls.values, REFLECTIONS, 1.0, sections - 2.0),
+    )
     for index in range(sections - 1, -1, -1):
         left = blend(reed.bore_radius, reed.radii[index - 1], flare) if index > 1 else reed.bore_radius
-        s, c = tube.reflection(left, right)
+        s, c = tube.reflection(left, right * tube.step_at(steps, index) if index else right)
         if index:  # the first section is the end of the cylinder
             aim_turn(reed.foot.junctions.at[index], s, c, group)
         real, imaginary = back_real * cos + back_imaginary * sin, back_imaginary * cos - back_real * sin
@@ -150,7 +154,7 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
     lag -= angle(*shelf_response(treble, corner, frequency))
     remainder = delay.tune(reed.length, (math.pi - lag) / omega, omega, frequency, kernel.line_length, group)
     aim_allpass(reed.coefficients.tuning, remainder, group)
-    delay.tighten(reed.line, reed.length, kernel.now, group)
+    delay.tighten(reed.line, reed.length, group)
 
     # A real reed loses its treble as it softens far faster than this one, which beats at any level.
     octaves = 3.0 * values[BRIGHTNESS] + 3.8 * controls.effort * (0.5 + 0.5 * envelope)

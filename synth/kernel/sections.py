@@ -58,12 +58,40 @@ def _retire(kernel: Record, group: Record, lanes: int) -> None:
             free(kernel, kernel.voices[group.voice[lane]])
 
 
+@inline
+def _at_horizon(group: Record, frame: int) -> int:
+    return bits_of(frame & ((1 << group.controls.horizon_bits) - 1) == 0) & group.alive
+
+
+@inline
+def _frames_to_horizon(group: Record, most: int) -> int:
+    if not bits_of(group.controls.horizon < PERIOD) & group.alive:
+        return most
+    frames = 1
+    while frames < most and not _at_horizon(group, group.head + frames):
+        frames += 1
+    return frames
+
+
 def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Callable]:
     """One model's ``play`` and ``tally``."""
     state_at, state_size, lines = row_at(module.STATE), module.STATE.itemsize, module.LINES
     parameters, blown, voiced = len(model.parameters), module.BLOWN, model.self_oscillating
     control, start, run = module.control, module.start, module.run
     stored_energy, is_driven = module.stored_energy, module.is_driven
+
+    @inline
+    def update(kernel: Record, group: Record, state: Record, memory: Row) -> None:
+        if group.fresh:
+            _clear(_lanes_in(state), group.fresh)
+            _clear(_lanes_in(group.controls), group.fresh)
+            _seed(kernel, group)
+        gain = update_controls(kernel, group, parameters, blown, voiced)
+        aim_glide(group.gain, gain * control(kernel, group, state), group)
+        for lane in range(LANES):
+            if group.fresh >> lane & 1:
+                start(kernel, group, state, memory, lane)
+        group.due = group.fresh = 0
 
     @routine
     def play(kernel: Record, frames: int) -> None:
@@ -76,24 +104,17 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
                 high, low = stored_energy(kernel, state)
                 over = bits_of(((high | low) == 0) & ~is_driven(group, state))
                 _retire(kernel, group, over & group.alive & ~group.fresh)
-                group.due = group.alive
-            if not group.alive:
-                continue
-            if group.fresh:
-                _clear(_lanes_in(state), group.fresh)
-                _clear(_lanes_in(group.controls), group.fresh)
-                _seed(kernel, group)
-            if group.due:
-                gain = update_controls(kernel, group, parameters, blown, voiced)
-                aim_glide(group.gain, gain * control(kernel, group, state), group)
-                for lane in range(LANES):
-                    if group.fresh >> lane & 1:
-                        start(kernel, group, state, memory, lane)
-                group.due = group.fresh = 0
-            run(kernel, group, state, memory, frames)
-            group.head += frames
-            collect(kernel, group, frames)
-            used = index + 1
+            done = 0
+            while group.alive and done < frames:
+                group.head = kernel.now + done
+                group.due |= _at_horizon(group, group.head)
+                if group.due:
+                    update(kernel, group, state, memory)
+                span = _frames_to_horizon(group, frames - done)
+                run(kernel, group, state, memory, span)
+                collect(kernel, group, done, span)
+                done += span
+                used = index + 1
         section.groups_used = used
 
     @routine

@@ -169,7 +169,7 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     aim_allpass(string.coefficients.tuning[0], remainder, group)
     aim_allpass(string.coefficients.tuning[1], remainder + split / omega, group)
     for index in range(LINES):
-        delay.tighten(string.polarisations[index].line, string.length, kernel.now, group)
+        delay.tighten(string.polarisations[index].line, string.length, group)
     return 0.25 * string.scale
 
 

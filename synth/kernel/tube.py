@@ -15,7 +15,7 @@ import numpy as np
 from synth.kernel.arithmetic import Energy, plus_wave
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn, turn
-from synth.kernel.lanes import Reals
+from synth.kernel.lanes import Reals, maximum, sqrt
 from synth.kernel.layout import MAX_RATE, PROFILE_STEPS, WORDS, record
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row
@@ -83,6 +83,21 @@ def reflection(left_radius: Reals, right_radius: Reals) -> tuple[Reals, Reals]:
     left_area, right_area = left_radius * left_radius, right_radius * right_radius
     scale = 1.0 / (left_area + right_area)
     return (left_area - right_area) * scale, 2.0 * left_radius * right_radius * scale
+
+
+@inline
+def steps_of(values: Row, first: int, start: Reals, length: Reals) -> tuple[Reals, Reals, Reals, Reals]:
+    """The two reflections that a preset can add, each as a change of radius and the junction that it is at."""
+    one, two = values[first], values[first + 2]
+    one, two = sqrt((1.0 - one) / (1.0 + one)) - 1.0, sqrt((1.0 - two) / (1.0 + two)) - 1.0
+    return one, start + length * values[first + 1], two, start + length * values[first + 3]
+
+
+@inline
+def step_at(steps: tuple[Reals, Reals, Reals, Reals], junction: int) -> Reals:
+    """How much wider the tube beyond a junction seems from it. A step between two junctions is shared."""
+    one, two = maximum(1.0 - abs(steps[1] - junction), 0.0), maximum(1.0 - abs(steps[3] - junction), 0.0)
+    return (1.0 + steps[0] * one) * (1.0 + steps[2] * two)
 
 
 @inline

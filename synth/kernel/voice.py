@@ -46,6 +46,7 @@ RELEASE = VOICE.index("release")
 VOICING = VOICE.index("voicing")
 OPEN_QUOTIENT = VOICE.index("open_quotient")
 FREE_FORM = VOICE.index("free_form")
+REFLECTIONS = VOICE.index("reflection1")
 WALL_LOSS = VOICE.index("wall_loss")
 GLOTTAL_LOSS = VOICE.index("glottal_loss")
 LIP_RADIATION = VOICE.index("lip_radiation")
@@ -142,6 +143,8 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
 
     morph, shapes = values[VOWEL] - vowel, voice.shapes
     gain, left = _wall_gain(bandwidth_hz, kernel.rate), glottis
+    steps = tube.steps_of(values, REFLECTIONS, (pharynx + mouth + 1) - length, length - 2.0)
+    any_steps = bits_of((steps[0] != 0.0) | (steps[2] != 0.0)) & group.due
     velum = values[NASALITY] * voice.nose_radii[0]
     for index in range(pharynx + mouth):
         right = blend(shapes[_NEAR].radii[index], shapes[_FAR].radii[index], morph)
@@ -149,12 +152,13 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
         behind = smoothstep(float(pharynx + mouth - index) - length)
         if bits_of(behind > 0.0):
             right = sqrt(right * right + behind * glottis * glottis)
+        stepped = right * tube.step_at(steps, index) if any_steps else right
         if index < pharynx:
-            tube.aim_junction(voice.pharynx, index, left, right, gain, group)
+            tube.aim_junction(voice.pharynx, index, left, stepped, gain, group)
         elif index > pharynx:
-            tube.aim_junction(voice.mouth, index - pharynx, left, right, gain, group)
+            tube.aim_junction(voice.mouth, index - pharynx, left, stepped, gain, group)
         else:
-            gammas = quantize_ports((left * left, right * right, velum * velum))
+            gammas = quantize_ports((left * left, stepped * stepped, velum * velum))
             aim_ports(voice.coefficients.velum, gammas, group)
         left = right
     _aim_opening(voice.lips, voice.coefficients.lips, left, kernel.rate, group)

@@ -19,6 +19,23 @@ COMMON_PARAMETERS = {
     "low_cut": Parameter(
         10, 1000, 20, "Hz", "Below this the instrument radiates 6 dB less an octave.", "log"
     ),
+    "transpose": Parameter(-24, 24, 0, "semitones", "Added to every note. A target for modulating pitch."),
+    "glide": Parameter(0, 2, 0, "s", "Time to slide between legato notes, with portamento off."),
+    "lfo1_rate": Parameter(0.02, 2000, 5, "Hz", "Rate of the first LFO.", "log"),
+    "lfo2_rate": Parameter(0.02, 2000, 0.3, "Hz", "Rate of the second LFO.", "log"),
+    "envelope_attack": Parameter(0.002, 10, 0.01, "s", "Time for the modulation envelope to rise.", "log"),
+    "envelope_decay": Parameter(0.02, 30, 1, "s", "Time for it to fall, and again after release.", "log"),
+    "envelope_sustain": Parameter(0, 1, 0, "", "Where it stays while the note is held."),
+}
+
+# The kernel relies on their order.
+TUBE_PARAMETERS = {
+    "reflection1": Parameter(
+        -0.9, 0.9, 0, "", "A reflection added at one junction; a narrowing is positive."
+    ),
+    "reflection1_at": Parameter(0, 1, 0.35, "", "Where, from the first junction to the open end."),
+    "reflection2": Parameter(-0.9, 0.9, 0, "", "Another."),
+    "reflection2_at": Parameter(0, 1, 0.75, "", "Where."),
 }
 
 BREATH_PARAMETERS = {

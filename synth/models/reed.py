@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from synth.kernel.layout import F64, PROFILE, record
-from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, Model
+from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
 from synth.models.profile import profile
 from synth.parameters import Parameter, Rows, Table
 
@@ -36,6 +36,7 @@ REED = Model(
         **BREATH_PARAMETERS,
         "flare": Parameter(0, 1, 1, "", "From a plain cylinder to the shape in bore_radii."),
         "bore_loss": Parameter(0, 1, 0.4, "", "Loss at the walls, which rounds the wave."),
+        **TUBE_PARAMETERS,
     },
     tables={
         **COMMON_TABLES,

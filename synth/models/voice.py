@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from synth.kernel.layout import PROFILE, record
-from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, Model
+from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
 from synth.models.profile import profile
 from synth.models.vowels import VOWELS, vowel_areas
 from synth.parameters import Parameter, Rows, Table
@@ -45,6 +45,7 @@ VOICE = Model(
         "wall_loss": Parameter(0, 300, 50, "Hz", "Bandwidth that the walls give every resonance."),
         "glottal_loss": Parameter(0, 1, 0.4, "", "How much sound the glottis lets back into the lungs."),
         "lip_radiation": Parameter(0, 1, 1, "", "From an ideal open end to the load of the air outside."),
+        **TUBE_PARAMETERS,
     },
     tables={
         **COMMON_TABLES,

@@ -20,9 +20,11 @@ def feed(bench_address, lengths_address, waves_address, ledger_address, ticks):
     waves, ledger = words_at(waves_address, 0, ticks * PERIOD), ints_at(ledger_address, 0, 2 * ticks * PERIOD)
     group, length, line = bench.group, bench.length, bench.line
     group.alive = group.due = group.fresh = 255
+    group.controls.horizon, group.controls.per_frame, group.controls.horizon_bits = PERIOD, 1 / PERIOD, 5
     for tick in range(ticks):
         delay.aim_length(length, lengths[tick], RING, group)
-        delay.tighten(line, length, tick * PERIOD, group)
+        group.head = tick * PERIOD
+        delay.tighten(line, length, group)
         group.fresh = 0
         mode = delay.first_mode(length, group)
         for head in range(tick * PERIOD, (tick + 1) * PERIOD):

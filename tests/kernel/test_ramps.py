@@ -16,6 +16,7 @@ def follow(turn_address, group_address, targets_address, waits, trace_address):
     turn, group = turn_at(turn_address, 0, 1)[0], group_at(group_address, 0, 1)[0]
     targets, trace = reals_at(targets_address, 0, 2 * len(waits)), words_at(trace_address, 0, 2 * waits.sum())
     group.alive = group.due = group.fresh = 255
+    group.controls.horizon, group.controls.per_frame, group.controls.horizon_bits = PERIOD, 1 / PERIOD, 5
     row = 0
     for index, wait in enumerate(waits):
         aim_turn(turn, targets[2 * index], targets[2 * index + 1], group)

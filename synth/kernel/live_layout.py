@@ -1,0 +1,52 @@
+"""The memory that the audio callback shares with Python."""
+
+import numpy as np
+
+from synth.kernel.layout import EVENT, F64, FRAME, I64, record
+
+# The sizes are powers of two.
+EVENT_SLOTS = 4096
+ECHO_SLOTS = 1 << 17
+REPORT_SLOTS = 1 << 13
+AUDIO_SLOTS = 1 << 20
+
+_OWN_CACHE_LINE = (I64, 16)
+
+# Counts of the items ever written and read, each in the first place of its row. The items follow in memory.
+RING = record(written=_OWN_CACHE_LINE, read=_OWN_CACHE_LINE, slots=I64, item_bytes=I64, spare=(I64, 6))
+
+# One for each callback. Counts are totals since the start, so a lost report loses none.
+REPORT = record(
+    frame=I64, voices=I64, load=F64, peak=F64, dropouts=I64, shed=I64, delay=I64, faded=I64, uncaptured=I64
+)
+
+
+def _queue(item: np.dtype, slots: int) -> np.dtype:
+    return record(ring=RING, items=(item, slots))
+
+
+# The system's clock, as a C function to call with two arguments. The time is then counts · scales.
+CLOCK = record(function=I64, arguments=(I64, 2), counts=(I64, 2), scales=(F64, 2))
+
+ANCHOR = record(seconds=F64, frame=I64)
+
+LIVE = record(
+    state=I64,  # the kernel's address
+    clock=CLOCK,
+    capture_wanted=(I64, 1),
+    capture_start=(I64, 1),  # the first frame captured, plus one
+    anchors=(ANCHOR, 2),  # when the last two bursts of callbacks began
+    bursts=(I64, 4),  # how many frames the last few were
+    ended=F64,
+    last_placed=I64,
+    strain=F64,
+    calm_until=I64,
+    report=REPORT,
+    # An event's frame is its time of arrival in nanoseconds here, and a frame everywhere else.
+    arrivals=_queue(EVENT, EVENT_SLOTS),
+    score=_queue(EVENT, EVENT_SLOTS),
+    echoes=_queue(EVENT, ECHO_SLOTS),
+    reports=_queue(REPORT, REPORT_SLOTS),
+    audio=_queue(FRAME, AUDIO_SLOTS),
+    due=(EVENT, 2 * EVENT_SLOTS + 1),
+)

@@ -1,0 +1,48 @@
+"""The few things that Numba has no words for: ordered memory access, addresses, and calling a C function."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+
+
+def _first(builder: Any, row: Any) -> Any:
+    return builder.bitcast(builder.extract_value(row, 0), _I64.as_pointer())
+
+
+@intrinsic
+def acquire(typer: Any, row: Any) -> Any:
+    """Read a row's first integer, and see everything that was written before it was released."""
+    return types.int64(row), lambda context, builder, sig, args: builder.load_atomic(
+        _first(builder, args[0]), "acquire", 8
+    )
+
+
+@intrinsic
+def release(typer: Any, row: Any, value: Any) -> Any:
+    """Write a row's first integer, after everything before it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store_atomic(args[1], _first(builder, args[0]), "release", 8)
+        return context.get_dummy_value()
+
+    return types.none(row, types.int64), emit
+
+
+@intrinsic
+def address_of(typer: Any, record: Any) -> Any:
+    return types.int64(record), lambda context, builder, sig, args: builder.ptrtoint(args[0], _I64)
+
+
+@intrinsic
+def call(typer: Any, function: Any, first: Any, second: Any) -> Any:
+    """Call the C function at an address with two integers, and ignore its result."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.call(builder.inttoptr(args[0], ir.FunctionType(_I32, [_I64, _I64]).as_pointer()), args[1:])
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, types.int64), emit

@@ -1,0 +1,176 @@
+"""An engine that a sound device runs, through the compiled callback, while Python feeds its queues."""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from synth.engine import Engine
+from synth.events import Event, event, events_of, messages_in
+from synth.kernel.cache import load_kernel
+from synth.kernel.instance import commit_pages, zeroed_pages
+from synth.kernel.layout import EVENT, Command
+from synth.kernel.live_layout import LIVE, REPORT, REPORT_SLOTS
+from synth.live.backlog import Backlog
+from synth.live.clock import clock, describe_clock
+from synth.preset import Preset
+
+__all__ = ["RealtimeEngine", "Status", "clock"]
+
+LOAD_STEPS = 200  # bins of the load histogram to a block
+_FADE_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Status:
+    """``load`` (a share of the block's time) and ``peak`` are over the callbacks since the last status."""
+
+    frame: int = 0
+    voices: int = 0
+    load: float = 0.0
+    peak: float = 0.0
+    dropouts: int = 0
+    shed: int = 0
+    delay_frames: int = 0
+    faded: bool = False
+    uncaptured_frames: int = 0  # lost to a capture that was not taken in time
+
+
+class _Queue:
+    """Python's end of one lock-free ring."""
+
+    def __init__(self, live: np.void, address: int, name: str) -> None:
+        self._dtype, self._ring = live[name]["items"].dtype, live[name]["ring"]
+        self._ring["slots"], self._ring["item_bytes"] = len(live[name]["items"]), self._dtype.itemsize
+        self._address = address + live.dtype.fields[name][1]  # type: ignore[index]
+        self._push, self._pull = load_kernel().function("push"), load_kernel().function("pull")
+
+    def __len__(self) -> int:
+        """Only a hint, while the other side is running."""
+        return int(self._ring["written"][0] - self._ring["read"][0])
+
+    def put(self, when: int, events: list[Event]) -> bool:
+        items = np.array([(when, *event) for event in events], EVENT)
+        return self._push(self._address, items.ctypes.data, len(items)) > 0
+
+    def take(self) -> np.ndarray:
+        items = np.empty(len(self), self._dtype)
+        return items[: self._pull(self._address, items.ctypes.data, len(items))]
+
+
+class RealtimeEngine(Engine):
+    """Give PortAudio ``callback_address`` and ``user_data``, for an interleaved stereo float32 stream.
+
+    Every method but ``render`` may be called from any thread while the stream runs. Those threads share a
+    lock, which the audio thread never sees. Keep the engine alive for as long as the stream.
+    """
+
+    def __init__(self, *args: Any, **keywords: Any) -> None:
+        super().__init__(*args, **keywords)
+        self._memory = zeroed_pages(LIVE.itemsize)
+        self._live = self._memory.view(LIVE)[0]
+        self._live["state"] = self._instance.address
+        describe_clock(self._live["clock"])
+        self.callback_address, self.user_data = load_kernel().address("callback"), self._memory.ctypes.data
+        arrivals, score, self._echoes, self._reports, self._audio = (
+            _Queue(self._live, self.user_data, name)
+            for name in ("arrivals", "score", "echoes", "reports", "audio")
+        )
+        self._arrivals, self._score = Backlog(arrivals.put), Backlog(score.put)
+        self._later: list[tuple[float, int, list[Event]]] = []  # a heap, by time and then order
+        self._latest = np.zeros((), REPORT)
+        self._histogram = np.zeros(2 * LOAD_STEPS + 1, np.int64)
+        self._peak = self._total_load = self._callbacks = 0.0
+        commit_pages(self._memory)
+        self._instance.commit_memory()
+
+    def set_preset(
+        self,
+        preset: "Preset | str | PathLike[str]",
+        *,
+        channel: int | None = None,
+        patch: np.ndarray | None = None,
+    ) -> None:
+        """``patch`` is the preset's ``design_patch``, if that slow step was taken elsewhere."""
+        if patch is None or not isinstance(preset, Preset):
+            super().set_preset(preset, channel=channel)
+        else:
+            self._assign(preset, patch, channel)
+
+    def receive(self, data: Sequence[int], at: float) -> None:
+        """One MIDI message that arrived at a time on ``clock``. It sounds ``delay_frames`` after that."""
+        if events := events_of(data):
+            with self._lock:
+                self._arrivals.add(round(at * 1e9), events)
+
+    def schedule(self, data: Sequence[int], frame: int) -> None:
+        """One message of a file, for a frame counted from the stream's start. Give them in order."""
+        if events := events_of(data):
+            with self._lock:
+                self._score.add(frame, events)
+
+    def flush(self) -> None:
+        """Pass on what has waited for room or for its time. Call this every few milliseconds."""
+        with self._lock:
+            while self._later and self._later[0][0] <= clock():
+                at, _, events = heapq.heappop(self._later)
+                self._arrivals.add(round(at * 1e9), events)
+            self._arrivals.flush()
+            self._score.flush()
+            if len(self._reports) > REPORT_SLOTS // 32:
+                self._read_reports()
+
+    def fade_out(self) -> None:
+        """Fall silent for good. ``status().faded`` says when that is done."""
+        self._submit([event(Command.FADE, value=_FADE_SECONDS)])
+
+    def status(self) -> Status:
+        with self._lock:
+            self._read_reports()
+            frame, voices, load, _, dropouts, shed, delay, faded, uncaptured = self._latest.tolist()
+            load, peak = self._total_load / self._callbacks if self._callbacks else load, self._peak
+            self._peak = self._total_load = self._callbacks = 0.0
+        return Status(frame, voices, load, peak, dropouts, shed, delay, bool(faded), uncaptured)
+
+    def load_histogram(self) -> np.ndarray:
+        """How many callbacks took each 1 / LOAD_STEPS of a block. The last bin has all beyond two blocks."""
+        with self._lock:
+            self._read_reports()
+            return self._histogram.copy()
+
+    def start_capture(self) -> None:
+        """Begin to keep the audio and the MIDI. Before the stream starts, a render can match it exactly."""
+        self._live["capture_wanted"] = 1
+
+    def take_audio(self) -> np.ndarray:
+        """What was captured since the last call, as (frames, 2)."""
+        with self._lock:
+            return self._audio.take().view(np.float32).reshape(-1, 2)
+
+    def take_events(self) -> list[tuple[int, bytes]]:
+        """The messages played since the last call, with frames counted from the first captured sample."""
+        with self._lock:
+            events = self._echoes.take()
+        start = int(self._live["capture_start"][0]) - 1
+        return [(frame - start, data) for frame, data in messages_in(events)]
+
+    def render(self, frames: int) -> np.ndarray:
+        raise TypeError("The sound device renders a RealtimeEngine. Use an Engine to take samples yourself.")
+
+    def _queue(self, events: list[Event], offset: int) -> None:
+        if offset:  # in the queue it would hold up everything behind it
+            heapq.heappush(self._later, (clock() + offset / self.sample_rate, next(self._order), events))
+        else:
+            self._arrivals.add(round(clock() * 1e9), events)
+
+    def _read_reports(self) -> None:
+        reports = self._reports.take()
+        if len(reports):
+            bins = np.minimum(reports["load"] * LOAD_STEPS, len(self._histogram) - 1).astype(int)
+            self._histogram += np.bincount(bins, minlength=len(self._histogram))
+            self._latest, self._peak = reports[-1], max(self._peak, float(reports["peak"].max()))
+            self._total_load += float(reports["load"].sum())
+            self._callbacks += len(reports)
