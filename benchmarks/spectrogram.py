@@ -1,4 +1,4 @@
-"""Audio files one above another, to look at: ``.venv/bin/python -m benchmarks.spectrogram OUT.png FILE...``."""
+"""Audio files, one above another: ``.venv/bin/python -m benchmarks.spectrogram OUT.png FILE...``."""
 
 import sys
 

@@ -14,7 +14,7 @@ KNOTS = 10
 END_CORRECTION = 0.7  # radii, as the kernel's lips have it
 FOURTH_FORMANT = 3400
 
-# F1 to F3 in Hz; the place of the tongue (0 at the pharynx, 1 at the lips); its gap and the lip gap in cm².
+# F1 to F3 in Hz; the tongue's place (0 is the pharynx, 1 the lips); its gap and the lip gap in cm².
 TARGETS = {
     "i": ((270, 2290, 3010), 0.72, 0.4, 2.5),
     "ɪ": ((390, 1990, 2550), 0.70, 1.0, 2.5),

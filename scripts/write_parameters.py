@@ -1,4 +1,4 @@
-"""Writes docs/parameters.md from the models' declarations: ``.venv/bin/python scripts/write_parameters.py``."""
+"""Writes docs/parameters.md from the models' declarations."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -15,9 +15,9 @@ def span(parameter: Parameter) -> str:
 
 
 def section(title: str, parameters: Mapping[str, Parameter], tables: Mapping[str, Table]) -> Iterator[str]:
-    yield f"\n## {title}\n\n| Parameter | Range | Default | Meaning |\n|---|---|---|---|"
+    yield f"\n## {title}\n\n| Parameter | Range | Default | Curve | Meaning |\n|---|---|---|---|---|"
     for name, parameter in parameters.items():
-        yield f"| `{name}` | {span(parameter)} | {parameter.default:g} | {parameter.help} |"
+        yield f"| `{name}` | {span(parameter)} | {parameter.default:g} | {parameter.curve} | {parameter.help} |"
     for name, table in tables.items():
         yield f"\nTable `{name}`, of {table.min_rows} to {table.max_rows} entries. {table.help}"
         if table.enables:

@@ -23,7 +23,7 @@ def _length(status: int) -> int:
 
 
 def events_of(data: Sequence[int]) -> list[Event]:
-    """Empty for a message that is cut short or means nothing to the kernel, such as a clock or a sample dump."""
+    """Empty for a message that is cut short or means nothing to the kernel, such as a sample dump."""
     status = data[0] if data else 0
     if status == SYSEX_START:
         whole = data[-1] == SYSEX_END and len(data) <= LONGEST_SYSEX + 2

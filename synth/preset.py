@@ -95,7 +95,7 @@ class Preset:
         return replace(self, values=values, tables=all_rows)
 
     def with_mode(self, mode: str) -> "Preset":
-        """A copy that is "poly", "mono" (a note ends the last) or "legato" (an overlapping one takes it over)."""
+        """A copy that is "poly", "mono" (a note ends the last) or "legato" (or takes it over, if held)."""
         return replace(self, mode=known_name({each.name.lower(): each for each in Mode}, mode, "mode"))
 
     def with_modulation(self, routes: Iterable[Route]) -> "Preset":

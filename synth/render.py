@@ -12,13 +12,13 @@ from synth.audiofile import write_audio
 from synth.engine import Engine
 from synth.errors import RenderError
 from synth.input_file import PathName
+from synth.kernel.midi_numbers import DRUM_CHANNEL
 from synth.midi import Score, Tuning, read_midi
 from synth.output_file import Inputs, OutputFiles
 from synth.overlaps import early_note_offs
 from synth.performance import Performance
 from synth.preset import Preset
 
-DRUM_CHANNEL = 9
 LONGEST_TAIL_SECONDS = 3600
 
 
@@ -144,7 +144,9 @@ def _notices(score: Score, skipped: int) -> tuple[str, ...]:
         return ("it has no notes, so the audio is silent",)
     if skipped:
         notes = "1 note" if skipped == 1 else f"{skipped:,} notes"
-        return (f"skipped {notes} on channel 10, the drum channel, since there is no drum kit",)
+        on_ten = skipped == _count_notes(score, DRUM_CHANNEL)
+        place = "channel 10, the drum channel" if on_ten else "the channels that it gives to drums"
+        return (f"skipped {notes} on {place}, since there is no drum kit",)
     return ()
 
 

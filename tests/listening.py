@@ -137,3 +137,13 @@ def artefacts(samples, pitches, rate=48000):
     orders, amplitudes = spectrum(interpolate.CubicSpline(range(len(dense)), dense)(8 * frames), per_cycle)
     gaps = (abs(orders % 1 - 0.5) < 0.1) & (orders > 1)
     return 10 * np.log10(5 * np.sum(amplitudes[gaps] ** 2) / np.sum(amplitudes**2))
+
+
+def sysex(text):
+    return mido.Message("sysex", data=bytes.fromhex(text))
+
+
+def pitch_at(samples, seconds, near, rate=48000, within=0.06, span=0.06):
+    """The pitch of the fundamental, as a key number, around a moment."""
+    window = samples[round((seconds - span / 2) * rate) : round((seconds + span / 2) * rate)]
+    return near + cents(partial(window, hz(near), rate, within)[0], hz(near)) / 100

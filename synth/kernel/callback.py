@@ -17,14 +17,14 @@ _CONTINUE, _OUTPUT_UNDERFLOW = 0, 4  # PortAudio's paContinue and paOutputUnderf
 _UNSIGNED_LONG = 0xFFFFFFFF  # all of it that every system has
 _NEVER = 1 << 62
 
-# A message that arrives during one block cannot sound before the next. The rest is time for Python to pass it on.
+# A message that arrives during one block cannot sound before the next. The rest is for Python to pass it on.
 _SPARE_BLOCKS = 0.75
 _SAME_BURST = (
     0.05  # of a block, between two callbacks: a device with a larger buffer asks for several at once
 )
 _LONGEST_BURST = 8192
 
-# Loads are shares of a block's duration. Strain follows them slowly enough that one late wake-up sheds nothing.
+# Loads are shares of a block's duration. Strain follows them slowly, so that one late wake-up sheds nothing.
 _STRAIN_FOLLOWS, _WORST_LOAD = 0.1, 1.3
 _STRAINED, _COMFORTABLE = 0.85, 0.6
 _CALMING_SECONDS = 0.15  # for shed voices to die and the rest to close ranks

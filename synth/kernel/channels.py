@@ -14,7 +14,7 @@ _KEPT_BY_RESET = (Control.BANK.value, Control.PORTAMENTO_TIME.value, Control.VOL
 
 @routine
 def assign(kernel: Record, index: int, patch: int) -> None:
-    """Give a channel and the members of a zone that it leads, or all channels, a patch for the notes to come."""
+    """Give a channel and the zone that it leads, or all channels, a patch for the notes to come."""
     for member in range(CHANNELS):
         channel = kernel.channels[member]
         if index in (ALL_CHANNELS, member, channel.master) and channel.patch != patch:

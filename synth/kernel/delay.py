@@ -8,7 +8,7 @@ that would overdraw the ledger gives nothing. The ledger, not the cells, is the 
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, settle
+from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, saturate, whole_part
 from synth.kernel.filters import allpass_lag
 from synth.kernel.jit import inline
 from synth.kernel.lanes import Reals, Words, bits_of, floor, mask_of, maximum, sqrt, to_words, where, widen
@@ -112,7 +112,8 @@ def _interpolate(line: Record, cells: Row, length: Record, head: int, mode: int)
     exact = length.weights[0] * line.taps[0]
     for tap in range(1, TAPS):
         exact += length.weights[tap] * line.taps[tap]
-    return settle(exact)
+    # Toward zero, but sparing whole numbers: an unbent lane beside a bent one must read its cell as it is.
+    return saturate(whole_part(exact + ((exact >> 63) & (ONE - 1))))
 
 
 @inline

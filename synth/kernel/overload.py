@@ -58,7 +58,7 @@ def _move(kernel: Record, source: Record, lane: int) -> None:
 
 @routine
 def close_ranks(kernel: Record) -> None:
-    """A group costs the same however few of its lanes sound, so shedding only helps if the rest move together."""
+    """A group costs the same however few of its lanes sound, so after shedding the rest move together."""
     if kernel.limit == kernel.polyphony or kernel.now % _FRAMES_A_MOVE:
         return
     for model in range(MAX_MODELS):

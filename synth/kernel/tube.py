@@ -15,9 +15,9 @@ import numpy as np
 from synth.kernel.arithmetic import Energy, plus_wave
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn, turn
-from synth.kernel.lanes import Reals, maximum, sqrt
+from synth.kernel.lanes import Reals, bits_of, every, maximum
 from synth.kernel.layout import MAX_RATE, PROFILE_STEPS, WORDS, record
-from synth.kernel.maths import with_lane
+from synth.kernel.maths import exp2, log2, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance, any_moving, ramps_in
 
@@ -87,9 +87,9 @@ def reflection(left_radius: Reals, right_radius: Reals) -> tuple[Reals, Reals]:
 
 @inline
 def steps_of(values: Row, first: int, start: Reals, length: Reals) -> tuple[Reals, Reals, Reals, Reals]:
-    """The two reflections that a preset can add, each as a change of radius and the junction that it is at."""
+    """The two reflections that a preset can add, each as octaves of radius and the junction that it is at."""
     one, two = values[first], values[first + 2]
-    one, two = sqrt((1.0 - one) / (1.0 + one)) - 1.0, sqrt((1.0 - two) / (1.0 + two)) - 1.0
+    one, two = 0.5 * log2((1.0 - one) / (1.0 + one)), 0.5 * log2((1.0 - two) / (1.0 + two))
     return one, start + length * values[first + 1], two, start + length * values[first + 3]
 
 
@@ -97,7 +97,8 @@ def steps_of(values: Row, first: int, start: Reals, length: Reals) -> tuple[Real
 def step_at(steps: tuple[Reals, Reals, Reals, Reals], junction: int) -> Reals:
     """How much wider the tube beyond a junction seems from it. A step between two junctions is shared."""
     one, two = maximum(1.0 - abs(steps[1] - junction), 0.0), maximum(1.0 - abs(steps[3] - junction), 0.0)
-    return (1.0 + steps[0] * one) * (1.0 + steps[2] * two)
+    octaves = steps[0] * one + steps[2] * two
+    return exp2(octaves) if bits_of(octaves != 0.0) else every(1.0)
 
 
 @inline

@@ -3,8 +3,14 @@
 import ctypes
 import sys
 import time
+from typing import Any
 
 import numpy as np
+
+
+def _address(function: Any) -> int:
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
+
 
 if sys.platform == "win32":
 
@@ -21,9 +27,7 @@ if sys.platform == "win32":
         return counts.value * _SCALE
 
     def describe_clock(record: np.void) -> None:
-        record["function"] = ctypes.cast(
-            ctypes.windll.kernel32.QueryPerformanceCounter, ctypes.c_void_p
-        ).value
+        record["function"] = _address(ctypes.windll.kernel32.QueryPerformanceCounter)
         record["arguments"], record["scales"] = (record["counts"].ctypes.data, 0), (_SCALE, 0)
 
 else:
@@ -34,7 +38,7 @@ else:
 
     def describe_clock(record: np.void) -> None:
         """Fill in a CLOCK record."""
-        record["function"] = ctypes.cast(ctypes.CDLL(None).clock_gettime, ctypes.c_void_p).value
+        record["function"] = _address(ctypes.CDLL(None).clock_gettime)
         record["arguments"], record["scales"] = (
             (time.CLOCK_MONOTONIC, record["counts"].ctypes.data),
             (1, 1e-9),
