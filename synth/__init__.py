@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from synth.bindings import Binding
     from synth.engine import Engine
     from synth.errors import MidiFileError, PresetError, RenderError, TuningError, WaveloomError
+    from synth.live.player import Player, list_devices
+    from synth.live.reports import Devices, PlayerStatus
     from synth.midi import Score, Tuning, read_midi, read_tuning
     from synth.parameters import Parameter
     from synth.preset import Preset
@@ -25,6 +27,8 @@ _HOMES = {
     "bindings": ("Binding",),
     "engine": ("Engine",),
     "errors": ("MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
+    "live.player": ("Player", "list_devices"),
+    "live.reports": ("Devices", "PlayerStatus"),
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
     "parameters": ("Parameter",),
     "preset": ("Preset",),
@@ -35,9 +39,12 @@ _HOMES = {
 __all__ = [
     "Audit",
     "Binding",
+    "Devices",
     "Engine",
     "MidiFileError",
     "Parameter",
+    "Player",
+    "PlayerStatus",
     "Preset",
     "PresetError",
     "RenderError",
@@ -49,6 +56,7 @@ __all__ = [
     "TuningError",
     "WaveloomError",
     "audit_preset",
+    "list_devices",
     "list_presets",
     "load_preset",
     "read_midi",

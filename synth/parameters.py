@@ -1,6 +1,6 @@
 """How a model declares what a preset may say. Validation, the command and the docs all read these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Rows = tuple[tuple[float, ...], ...]
@@ -10,7 +10,8 @@ Rows = tuple[tuple[float, ...], ...]
 class Parameter:
     """A continuous control, which may move while notes sound.
 
-    ``curve`` is how a knob should spread the range: evenly, or by ratio.
+    ``curve`` is how a knob should spread the range: evenly, or by ratio. ``group`` is the page that an
+    editor shows it on; "Main" has the few that a player reaches for first.
     """
 
     minimum: float
@@ -19,6 +20,13 @@ class Parameter:
     unit: str
     help: str
     curve: Literal["linear", "log"] = "linear"
+    group: str = "Detail"
+
+
+def grouped(parameters: dict[str, Parameter], **groups: str) -> dict[str, Parameter]:
+    """The same, in the same order, with the names listed for each group put in it."""
+    homes = {name: group for group, names in groups.items() for name in names.split()}
+    return parameters | {name: replace(parameters[name], group=group) for name, group in homes.items()}
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from synth.kernel.layout import Mode
 from synth.models import MODELS
 from synth.names import fold, suggest
 from synth.parameters import Parameter, Rows, Table
-from synth.routes import MOST_ROUTES, Route, amount_of, source_number
+from synth.routes import MOST_ROUTES, NAMED_SOURCES, Route, amount_of, source_number
 
 T = TypeVar("T")
 
@@ -75,6 +75,15 @@ class Preset:
         """The model's parameters, each with this preset's value as its default."""
         declared = MODELS[self.model].parameters
         return FrozenDict({name: replace(declared[name], default=self.values[name]) for name in declared})
+
+    @property
+    def modulation_sources(self) -> tuple[str, ...]:
+        """The sources that have names. "cc0" to "cc119" are sources too."""
+        return tuple(NAMED_SOURCES)
+
+    def modulation_range(self, target: str) -> Parameter:
+        """The limits and unit of the amount of a route to a parameter."""
+        return amount_of(self.parameters, known_name(self.parameters, target, "parameter"))
 
     def with_values(self, values: Mapping[str, Any]) -> "Preset":
         """A copy with other values for some parameters."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.parameters import Parameter, Rows, Table
+from synth.parameters import Parameter, Rows, Table, grouped
 
 BODY_MODES = 23
 
@@ -27,6 +27,12 @@ COMMON_PARAMETERS = {
     "envelope_decay": Parameter(0.02, 30, 1, "s", "Time for it to fall, and again after release.", "log"),
     "envelope_sustain": Parameter(0, 1, 0, "", "Where it stays while the note is held."),
 }
+COMMON_PARAMETERS = grouped(
+    COMMON_PARAMETERS,
+    Main="level",
+    Pitch="vibrato vibrato_rate vibrato_delay drift transpose glide",
+    Modulation="lfo1_rate lfo2_rate envelope_attack envelope_decay envelope_sustain",
+)
 
 # The kernel relies on their order.
 TUBE_PARAMETERS = {

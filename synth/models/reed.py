@@ -7,7 +7,7 @@ import numpy as np
 from synth.kernel.layout import F64, PROFILE, record
 from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
 from synth.models.profile import profile
-from synth.parameters import Parameter, Rows, Table
+from synth.parameters import Parameter, Rows, Table, grouped
 
 SOUND_SPEED = 343.0  # m/s
 # The shaped end of the bore has to fit inside the highest note's quarter wavelength, with room to spare.
@@ -26,18 +26,24 @@ def design(tables: Mapping[str, Rows]) -> np.ndarray:
     return result
 
 
+_PARAMETERS = {
+    **COMMON_PARAMETERS,
+    "brightness": Parameter(0, 1, 0.5, "", "How much treble leaves the bell. Blowing harder adds to it."),
+    "embouchure": Parameter(0, 1, 0.5, "", "From a tight, pure reed to an open, buzzing one."),
+    "breath_noise": Parameter(0, 1, 0.2, "", "Turbulence in the stream through the reed."),
+    **BREATH_PARAMETERS,
+    "flare": Parameter(0, 1, 1, "", "From a plain cylinder to the shape in bore_radii."),
+    "bore_loss": Parameter(0, 1, 0.4, "", "Loss at the walls, which rounds the wave."),
+    **TUBE_PARAMETERS,
+}
+
 REED = Model(
     name="reed",
-    parameters={
-        **COMMON_PARAMETERS,
-        "brightness": Parameter(0, 1, 0.5, "", "How much treble leaves the bell. Blowing harder adds to it."),
-        "embouchure": Parameter(0, 1, 0.5, "", "From a tight, pure reed to an open, buzzing one."),
-        "breath_noise": Parameter(0, 1, 0.2, "", "Turbulence in the stream through the reed."),
-        **BREATH_PARAMETERS,
-        "flare": Parameter(0, 1, 1, "", "From a plain cylinder to the shape in bore_radii."),
-        "bore_loss": Parameter(0, 1, 0.4, "", "Loss at the walls, which rounds the wave."),
-        **TUBE_PARAMETERS,
-    },
+    parameters=grouped(
+        _PARAMETERS,
+        Main="brightness embouchure breath_noise attack release body",
+        Tube="flare bore_loss " + " ".join(TUBE_PARAMETERS),
+    ),
     tables={
         **COMMON_TABLES,
         "bore_radii": Table(

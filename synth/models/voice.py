@@ -8,7 +8,7 @@ from synth.kernel.layout import PROFILE, record
 from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
 from synth.models.profile import profile
 from synth.models.vowels import VOWELS, vowel_areas
-from synth.parameters import Parameter, Rows, Table
+from synth.parameters import Parameter, Rows, Table, grouped
 
 SOUND_SPEED = 350.0  # m/s, in warm, moist air
 MOUTH_LENGTH = 0.08  # m, from the velum to the lips
@@ -29,24 +29,30 @@ def design(tables: Mapping[str, Rows]) -> np.ndarray:
 
 _VOWEL_ORDER = ", ".join(f"{index} {vowel}" for index, vowel in enumerate(VOWELS))
 
+_PARAMETERS = {
+    **COMMON_PARAMETERS,
+    "vowel": Parameter(0, len(VOWELS) - 1, 5, "", f"Morphs through {_VOWEL_ORDER}."),
+    "brightness": Parameter(0, 1, 0.5, "", "How sharply the folds close. Singing louder adds to it."),
+    "breath_noise": Parameter(0, 1, 0.2, "", "Turbulence at the glottis."),
+    "tract_length": Parameter(10, 22, 17.5, "cm", "From the glottis to the lips."),
+    "nasality": Parameter(0, 1, 0, "", "How far the velum opens the nose."),
+    **BREATH_PARAMETERS,
+    "voicing": Parameter(0, 1, 1, "", "From a whisper to full voice."),
+    "open_quotient": Parameter(0.3, 0.9, 0.6, "", "Share of each cycle for which the folds are open."),
+    "free_form": Parameter(0, 1, 0, "", "From the vowel's shape to the one in areas."),
+    "wall_loss": Parameter(0, 300, 50, "Hz", "Bandwidth that the walls give every resonance."),
+    "glottal_loss": Parameter(0, 1, 0.4, "", "How much sound the glottis lets back into the lungs."),
+    "lip_radiation": Parameter(0, 1, 1, "", "From an ideal open end to the load of the air outside."),
+    **TUBE_PARAMETERS,
+}
+
 VOICE = Model(
     name="voice",
-    parameters={
-        **COMMON_PARAMETERS,
-        "vowel": Parameter(0, len(VOWELS) - 1, 5, "", f"Morphs through {_VOWEL_ORDER}."),
-        "brightness": Parameter(0, 1, 0.5, "", "How sharply the folds close. Singing louder adds to it."),
-        "breath_noise": Parameter(0, 1, 0.2, "", "Turbulence at the glottis."),
-        "tract_length": Parameter(10, 22, 17.5, "cm", "From the glottis to the lips."),
-        "nasality": Parameter(0, 1, 0, "", "How far the velum opens the nose."),
-        **BREATH_PARAMETERS,
-        "voicing": Parameter(0, 1, 1, "", "From a whisper to full voice."),
-        "open_quotient": Parameter(0.3, 0.9, 0.6, "", "Share of each cycle for which the folds are open."),
-        "free_form": Parameter(0, 1, 0, "", "From the vowel's shape to the one in areas."),
-        "wall_loss": Parameter(0, 300, 50, "Hz", "Bandwidth that the walls give every resonance."),
-        "glottal_loss": Parameter(0, 1, 0.4, "", "How much sound the glottis lets back into the lungs."),
-        "lip_radiation": Parameter(0, 1, 1, "", "From an ideal open end to the load of the air outside."),
-        **TUBE_PARAMETERS,
-    },
+    parameters=grouped(
+        _PARAMETERS,
+        Main="vowel brightness breath_noise tract_length nasality attack release",
+        Tube="free_form wall_loss glottal_loss lip_radiation " + " ".join(TUBE_PARAMETERS),
+    ),
     tables={
         **COMMON_TABLES,
         "areas": Table(

@@ -1,0 +1,1 @@
+"""The editor. It uses only the public API of ``synth``."""
