@@ -48,7 +48,7 @@ def environment_for(server_name):
 class Server:
     """A patient server waits for its slowest client, so that a busy machine loses no message or sample."""
 
-    def __init__(self, rate=48000, period=1024, is_patient=True):
+    def __init__(self, rate=48000, period=1024, is_patient=True, is_urgent=False):
         import jack
 
         self._jack = jack
@@ -57,7 +57,8 @@ class Server:
         self.name, self._lock = _claim_name()
         self.rate, self.period = rate, period
         self.environment = environment_for(self.name)
-        self._mode = ["--no-realtime", "--sync", "--timeout", "2000"] if is_patient else ["--realtime"]
+        self._mode = ["--sync", "--timeout", "2000"] if is_patient else []
+        self._mode.append("--realtime" if is_urgent else "--no-realtime")
         self._clients = []
         self._start()
 

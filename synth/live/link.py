@@ -79,8 +79,12 @@ class Link:
         data = pickle.dumps(request)
         if not self._ended:
             with suppress(OSError, ValueError), self._writing:
-                self._requests.write(data)
-                self._requests.flush()
+                try:
+                    self._requests.write(data)
+                    self._requests.flush()
+                except KeyboardInterrupt:
+                    self._requests.close()  # or the other side would wait for the rest of this request
+                    raise
                 return
             self._reader.join()
         raise LinkError(self._ended)

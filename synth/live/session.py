@@ -29,7 +29,7 @@ from synth.midi.held import CONTROL
 from synth.midi.ports import MidiInputs
 from synth.preset import Preset
 
-_POLL_SECONDS = 0.0004  # well inside the engine's delay, even with blocks of 32 frames
+_POLL_SECONDS = 0.0005  # a quarter of what the engine leaves to spare, with 128 frames at 48 kHz
 _CHORE_SECONDS = 0.05
 _SCAN_SECONDS = 0.2
 # Counted in chores rather than by the clock, so that waking from sleep or from Ctrl-Z is not a failure.
