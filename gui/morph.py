@@ -6,7 +6,7 @@ import synth
 
 
 def morph(a: synth.Preset, b: synth.Preset, position: float) -> synth.Preset:
-    """``a`` at 0 and ``b`` at 1. What cannot be blended comes from the nearer one, and from 0.5 that is ``b``.
+    """``a`` at 0 and ``b`` at 1. What cannot be blended comes from the nearer: from 0.5 on, ``b``.
 
     Parameters move along their curves. Tables with equally many rows blend cell by cell, and a route that
     only one side has fades. Of two different models, only the parameters that they share blend.

@@ -14,7 +14,7 @@ _SILENCE = (64, 66, 120)  # sustain, sostenuto, all sound off
 
 
 class SilentPlayer(synth.Engine):
-    """An engine that runs in real time and is not heard, with the methods of a `synth.Player` that suit it."""
+    """An engine that runs in real time and is not heard, with the methods of `synth.Player` that suit it."""
 
     def start(self) -> None:
         self._closed = threading.Event()

@@ -120,6 +120,11 @@ class Preset:
         return replace(self, modulation=tuple(checked))
 
 
+def list_models() -> list[str]:
+    """The names that `Preset.of_model` takes."""
+    return list(MODELS)
+
+
 def _check_route(parameters: Mapping[str, Parameter], route: Route) -> Route:
     source_number(str(route.source))
     source_number(route.via)

@@ -52,9 +52,14 @@ def read_preset(path: PathName) -> Preset:
     """The preset in a file, named after the file."""
     text = read_text(path, "preset", MAX_BYTES, PresetError)
     try:
-        return _build(Path(path).stem, _parse(text))
+        return parse_preset(text, Path(path).stem)
     except PresetError as error:
         raise PresetError(f"{path}: {error}") from None
+
+
+def parse_preset(text: str, name: str = "untitled") -> Preset:
+    """The preset that some TOML describes."""
+    return _build(name, _parse(text))
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def files_under(folder, pattern):
 @pytest.mark.parametrize("package", [as_wheel, as_repository])
 def test_an_installation_renders_with_no_checkout_compiler_or_portaudio(tmp_path, package):
     source, site = tmp_path / "source", tmp_path / "site"
-    for folder in ("synth", "presets"):
+    for folder in ("gui", "synth", "presets"):
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, source)
@@ -52,6 +52,7 @@ def test_an_installation_renders_with_no_checkout_compiler_or_portaudio(tmp_path
 
     assert files_under(site / "synth", "*.py") == files_under(ROOT / "synth", "*.py")
     assert files_under(site / "synth" / "factory", "*.toml") == files_under(ROOT / "presets", "*.toml")
+    assert files_under(site / "gui", "*.py") == files_under(ROOT / "gui", "*.py")
     assert not (site / "presets").exists()
 
     (site / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
