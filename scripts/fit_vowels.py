@@ -8,24 +8,24 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 
 from synth.models.voice import SOUND_SPEED, VOICE
-from synth.models.vowels import vowel_areas
+from synth.models.vowels import FORMANTS, vowel_areas
 
 KNOTS = 10
 END_CORRECTION = 0.7  # radii, as the kernel's lips have it
 FOURTH_FORMANT = 3400
 
-# F1 to F3 in Hz; the tongue's place (0 is the pharynx, 1 the lips); its gap and the lip gap in cm².
-TARGETS = {
-    "i": ((270, 2290, 3010), 0.72, 0.4, 2.5),
-    "ɪ": ((390, 1990, 2550), 0.70, 1.0, 2.5),
-    "ɛ": ((530, 1840, 2480), 0.65, 2.0, 4.0),
-    "æ": ((660, 1720, 2410), 0.10, 1.5, 5.0),
-    "ʌ": ((640, 1190, 2390), 0.25, 1.0, 3.0),
-    "ɑ": ((730, 1090, 2440), 0.22, 0.6, 4.5),
-    "ɔ": ((570, 840, 2410), 0.28, 0.5, 1.3),
-    "ʊ": ((440, 1020, 2240), 0.42, 0.9, 0.9),
-    "u": ((300, 870, 2240), 0.48, 0.5, 0.3),
-    "ɝ": ((490, 1350, 1690), 0.72, 0.8, 1.2),
+# The tongue's place (0 is the pharynx, 1 the lips), and its gap and the lips' in cm².
+GESTURES = {
+    "i": (0.72, 0.4, 2.5),
+    "ɪ": (0.70, 1.0, 2.5),
+    "ɛ": (0.65, 2.0, 4.0),
+    "æ": (0.10, 1.5, 5.0),
+    "ʌ": (0.25, 1.0, 3.0),
+    "ɑ": (0.22, 0.6, 4.5),
+    "ɔ": (0.28, 0.5, 1.3),
+    "ʊ": (0.42, 0.9, 0.9),
+    "u": (0.48, 0.5, 0.3),
+    "ɝ": (0.72, 0.8, 1.2),
 }
 
 
@@ -59,8 +59,8 @@ def fit(hz: tuple[int, ...], place: float, gap: float, lips: float) -> np.ndarra
 
 
 if __name__ == "__main__":
-    for vowel, target in TARGETS.items():
-        shape = fit(*target).round(2)
+    for vowel, gesture in GESTURES.items():
+        shape = fit(FORMANTS[vowel], *gesture).round(2)
         print(
             f'    "{vowel}": {tuple(shape.tolist())},  # {formants(vowel_areas(shape)).round().astype(int)} Hz'
         )

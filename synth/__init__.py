@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from synth.audit import Audit, audit_preset
-    from synth.bank import list_presets, load_preset
+    from synth.bank import (
+        find_preset,
+        is_factory_preset,
+        list_preset_files,
+        list_presets,
+        load_preset,
+        rename_preset,
+        save_preset,
+        user_preset_path,
+    )
     from synth.bindings import Binding
     from synth.engine import Engine
     from synth.errors import MidiFileError, PresetError, RenderError, TuningError, WaveloomError
@@ -17,13 +26,26 @@ if TYPE_CHECKING:
     from synth.live.reports import Devices, PlayerStatus
     from synth.midi import Score, Tuning, read_midi, read_tuning
     from synth.parameters import Parameter
-    from synth.preset import Preset
+    from synth.preset import Preset, list_models
+    from synth.preset_file import parse_preset
+    from synth.preset_writer import format_preset
     from synth.render import Rendering, RenderSettings, render_file
     from synth.routes import Route
+    from synth.shapes import String, Tube
+    from synth.snapshot import Response, Snapshot, snapshot_of, with_profile
 
 _HOMES = {
     "audit": ("Audit", "audit_preset"),
-    "bank": ("list_presets", "load_preset"),
+    "bank": (
+        "find_preset",
+        "is_factory_preset",
+        "list_preset_files",
+        "list_presets",
+        "load_preset",
+        "rename_preset",
+        "save_preset",
+        "user_preset_path",
+    ),
     "bindings": ("Binding",),
     "engine": ("Engine",),
     "errors": ("MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
@@ -31,9 +53,13 @@ _HOMES = {
     "live.reports": ("Devices", "PlayerStatus"),
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
     "parameters": ("Parameter",),
-    "preset": ("Preset",),
+    "preset": ("Preset", "list_models"),
+    "preset_file": ("parse_preset",),
+    "preset_writer": ("format_preset",),
     "render": ("Rendering", "RenderSettings", "render_file"),
     "routes": ("Route",),
+    "shapes": ("String", "Tube"),
+    "snapshot": ("Response", "Snapshot", "snapshot_of", "with_profile"),
 }
 
 __all__ = [
@@ -50,18 +76,33 @@ __all__ = [
     "RenderError",
     "RenderSettings",
     "Rendering",
+    "Response",
     "Route",
     "Score",
+    "Snapshot",
+    "String",
+    "Tube",
     "Tuning",
     "TuningError",
     "WaveloomError",
     "audit_preset",
+    "find_preset",
+    "format_preset",
+    "is_factory_preset",
     "list_devices",
+    "list_models",
+    "list_preset_files",
     "list_presets",
     "load_preset",
+    "parse_preset",
     "read_midi",
     "read_tuning",
+    "rename_preset",
     "render_file",
+    "save_preset",
+    "snapshot_of",
+    "user_preset_path",
+    "with_profile",
 ]
 
 

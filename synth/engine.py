@@ -36,6 +36,7 @@ from synth.names import fold
 from synth.patch import design_patch, model_number
 from synth.patch_slots import PatchSlots
 from synth.preset import Preset, check_value, known_name
+from synth.snapshot import Snapshot, read_picture
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -110,7 +111,7 @@ class Engine:
         self._order = itertools.count()
         self._now = 0
         self._lock = threading.RLock()
-        self._tickets = 0  # the ASSIGN and BIND events sent, which the kernel counts off as it obeys them
+        self._tickets = 0  # the events sent that the kernel counts off in ``obeyed``
         self._patches, self._bindings = PatchSlots(state), BindingSlots(state)
         state["dry"], state["general_midi"] = bool(dry), preset is None
         state["drum_channel"] = preset is None if drum_channel is None else bool(drum_channel)
@@ -174,6 +175,18 @@ class Engine:
         preset = _as_preset(preset)
         self._assign(preset, design_patch(preset, self._rate), channel)
 
+    def update_preset(self, preset: Preset, retune: bool = True) -> None:
+        """As ``set_preset`` for all channels, but notes of the same model that are sounding change too.
+
+        Without ``retune`` a reed keeps the tuning that it has, which saves a tenth of a second in a drag.
+        """
+        self._replace(preset, design_patch(preset, self._rate, retune))
+
+    def snapshot(self) -> Snapshot:
+        """What the kernel is doing, after the last ``render``."""
+        with self._lock:
+            return read_picture(self._instance.observe(), self._patches.by_slot, self._rate)
+
     def set_tuning(self, tuning: "Tuning | None") -> None:
         """Tune the notes to come. None is equal temperament."""
         self._submit([event(Command.TUNE, key, value=pitch) for key, pitch in enumerate(_pitches(tuning))])
@@ -221,11 +234,20 @@ class Engine:
                 due += [(frame, *event) for event in events]
             return self._instance.process(np.array(due, EVENT) if due else _NO_EVENTS, frames)
 
-    def _assign(self, preset: Preset, patch: np.ndarray, channel: int | None) -> None:
+    def _replace(self, preset: Preset, patch: np.ndarray) -> None:
+        present = self._state["patches"][self._state["channels"][0]["patch"]]
+        if not patch["voicing"].any() and present["model"] == patch["model"]:
+            patch = patch.copy()
+            patch["voicing"] = present["voicing"]
+        self._assign(preset, patch, None, Command.REPLACE)
+
+    def _assign(
+        self, preset: Preset, patch: np.ndarray, channel: int | None, how: int = Command.ASSIGN
+    ) -> None:
         with self._lock:
             target, slot = _channel(channel), self._patches.load(preset, patch, self._tickets + 1)
             self._tickets += 1
-            self._submit([event(Command.ASSIGN, target, slot)])
+            self._submit([event(how, target, slot)])
 
     def _bind(self, name: str, controller: int, channel: int | None) -> None:
         name = known_name(

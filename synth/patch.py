@@ -52,7 +52,8 @@ def _design_modulation(patch: np.ndarray, preset: Preset, model: Model) -> None:
 
 
 @lru_cache(maxsize=64)
-def design_patch(preset: Preset, rate: int) -> np.ndarray:
+def design_patch(preset: Preset, rate: int, voiced: bool = True) -> np.ndarray:
+    """``voiced`` asks for the slow step, which tunes a self-oscillating model."""
     model = MODELS[preset.model]
     patch = np.zeros((), PATCH)
     patch["model"] = model_number(preset.model)
@@ -67,7 +68,7 @@ def design_patch(preset: Preset, rate: int) -> np.ndarray:
     if model.design:
         design = np.frombuffer(model.design(preset.tables).tobytes(), np.int64)
         patch["design"][: len(design)] = design
-    if model.self_oscillating:
+    if model.self_oscillating and voiced:
         patch["voicing"] = measure_voicing(patch, model, preset.key_range, rate)
     patch.flags.writeable = False
     return patch

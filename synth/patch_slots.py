@@ -20,6 +20,10 @@ class PatchSlots:
         """Those that a channel plays or a program can choose, or soon will."""
         return [self._presets[slot] for slot in sorted(self._playable())]
 
+    @property
+    def by_slot(self) -> dict[int, Preset]:
+        return dict(self._presets)
+
     def load(self, preset: Preset, patch: np.ndarray, ticket: int) -> int:
         # In this order, since a patch passes from an event to a channel, and from there to ringing notes.
         taken = self._playable()

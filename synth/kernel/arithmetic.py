@@ -6,7 +6,7 @@ magnitude. The two spare bits in a wave's word let every such result fit 32 bits
 """
 
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Ints, Words, every, maximum, minimum, narrow
+from synth.kernel.lanes import Ints, Words, every, maximum, minimum, narrow, where
 from synth.kernel.layout import LEDGER_SPLIT
 
 FRACTION_BITS = 30
@@ -17,7 +17,7 @@ NOMINAL_BITS = 27
 NOMINAL = 2.0**NOMINAL_BITS
 LOW_MASK = (1 << LEDGER_SPLIT) - 1
 
-Energy = tuple[Ints, Ints]
+Energy = tuple[Ints, Ints, Ints]  # its high and low parts, and how many of its waves are saturated
 
 
 @inline
@@ -60,11 +60,12 @@ def settle_strictly(exact: Ints) -> Words:
 
 @inline
 def no_energy() -> Energy:
-    return every(0), every(0)
+    return every(0), every(0), every(0)
 
 
 @inline
 def plus_wave(energy: Energy, wave: Words) -> Energy:
     """Add the energy of one stored wave, exactly."""
     square = wave * wave
-    return energy[0] + (square >> LEDGER_SPLIT), energy[1] + (square & LOW_MASK)
+    saturated = where(square == WAVE_MAX**2, energy[2] + 1, energy[2])
+    return energy[0] + (square >> LEDGER_SPLIT), energy[1] + (square & LOW_MASK), saturated

@@ -16,6 +16,7 @@ from numba.core.registry import cpu_target
 from synth.kernel.cache import EXPORTS, SYMBOL_PREFIX, Compiled, host_machine
 from synth.kernel.callback import callback
 from synth.kernel.entry import process
+from synth.kernel.observer import observe
 from synth.kernel.rings import pull, push
 from synth.kernel.sections import KERNELS
 
@@ -35,7 +36,13 @@ define i64 @{name}({arguments}) {{
   ret i64 %answer
 }}
 """
-_FUNCTIONS: dict[str, Any] = {"process": process, "callback": callback, "push": push, "pull": pull}
+_FUNCTIONS: dict[str, Any] = {
+    "process": process,
+    "callback": callback,
+    "push": push,
+    "pull": pull,
+    "observe": observe,
+}
 
 
 class _Library(JITCodeLibrary):

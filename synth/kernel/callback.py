@@ -9,13 +9,15 @@ from synth.kernel.layout import FRAME, STATE, Command
 from synth.kernel.live_layout import EVENT_SLOTS, LIVE
 from synth.kernel.memory import Record, count, row_at
 from synth.kernel.midi_numbers import Status
-from synth.kernel.rings import discard, push, waiting
+from synth.kernel.observer import observe
+from synth.kernel.rings import discard, has_room, push, waiting
 from synth.kernel.system import acquire, address_of, call, release
 from synth.kernel.voices import count_playing
 
 _CONTINUE, _OUTPUT_UNDERFLOW = 0, 4  # PortAudio's paContinue and paOutputUnderflow
 _UNSIGNED_LONG = 0xFFFFFFFF  # all of it that every system has
 _NEVER = 1 << 62
+_PICTURES_A_SECOND = 80
 
 # A message that arrives during one block cannot sound before the next. The rest is for Python to pass it on.
 _SPARE_BLOCKS = 0.75
@@ -142,6 +144,10 @@ def callback(
     process(live.state, address_of(live.due[0]), events, out_address, frames)
     if acquire(live.capture_wanted):
         _capture(live, kernel.now - frames, events, out_address, frames)
+    if kernel.now >= live.next_picture and has_room(live.pictures.ring, 1):  # so, only while someone looks
+        live.next_picture = kernel.now + int(kernel.rate / _PICTURES_A_SECOND)
+        observe(live.state)
+        push(address_of(live.pictures), address_of(kernel.picture), 1)
 
     out, report.peak = _frames_at(out_address, 0, frames), 0.0
     for frame in range(frames):

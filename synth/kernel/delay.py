@@ -11,9 +11,21 @@ import math
 from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, saturate, whole_part
 from synth.kernel.filters import allpass_lag
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Reals, Words, bits_of, floor, mask_of, maximum, sqrt, to_words, where, widen
+from synth.kernel.lanes import (
+    Reals,
+    Words,
+    bits_of,
+    floor,
+    mask_of,
+    maximum,
+    sqrt,
+    to_reals,
+    to_words,
+    where,
+    widen,
+)
 from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, REALS, WORDS, record
-from synth.kernel.maths import clamp, sine
+from synth.kernel.maths import blend, clamp, sine
 from synth.kernel.memory import Record, Row, count, gather, row_at
 from synth.kernel.ramps import aim_glide, glide_on
 
@@ -130,6 +142,16 @@ def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Word
 
 
 @inline
+def peek(cells: Row, head: int, samples: Reals) -> Reals:
+    """The wave written some samples ago, for the output. It is not spent, so it must not go back in a loop."""
+    whole = floor(samples)
+    newer, wrap = head - widen(to_words(whole)), count(cells) - 1
+    return blend(
+        to_reals(gather(cells, newer & wrap)), to_reals(gather(cells, (newer - 1) & wrap)), samples - whole
+    )
+
+
+@inline
 def write(line: Record, cells: Row, head: int, wave: Words) -> None:
     """Follows each ``read``."""
     cells[head & (count(cells) - 1)] = wave
@@ -161,9 +183,9 @@ def load(line: Record, cells: Row, lane: int, first: int, most: int, waves: Real
         index = (first + offset) & (count(cells) - 1)
         wave = to_words(where(mask_of(1 << lane), waves[offset], 0.0))
         cells[index] = where(mask_of(1 << lane), wave, cells[index])
-        line.high, line.low = plus_wave((line.high, line.low), wave)
+        line.high, line.low, _ = plus_wave((line.high, line.low, line.low), wave)
 
 
 @inline
 def plus_line(energy: Energy, line: Record) -> Energy:
-    return energy[0] + line.high + (line.low >> LEDGER_SPLIT), energy[1] + (line.low & LOW_MASK)
+    return energy[0] + line.high + (line.low >> LEDGER_SPLIT), energy[1] + (line.low & LOW_MASK), energy[2]

@@ -9,6 +9,7 @@ from synth.kernel.memory import Record, count, row_at
 from synth.kernel.messages import receive
 from synth.kernel.mixer import mix, tend_parts
 from synth.kernel.overload import close_ranks, limit_voices
+from synth.kernel.replace import replace_patch
 from synth.kernel.sections import play_voices, tally_energy
 from synth.kernel.sysex import receive_byte
 
@@ -23,6 +24,9 @@ def _obey(kernel: Record, event: Record) -> None:
         set_parameter(kernel, event.target, event.first, event.second, event.value)
     elif event.command == Command.ASSIGN:
         assign(kernel, event.target, event.first)
+        kernel.obeyed += 1
+    elif event.command == Command.REPLACE:
+        replace_patch(kernel, event.first)
         kernel.obeyed += 1
     elif event.command == Command.SYSEX:
         receive_byte(kernel, event.target)

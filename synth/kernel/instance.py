@@ -28,6 +28,10 @@ def commit_pages(memory: np.ndarray) -> None:
     memory[:: mmap.PAGESIZE] |= 0
 
 
+def joined_energy(limbs: np.ndarray) -> int:
+    return sum(limb << (place * LEDGER_SPLIT) for place, limb in enumerate(limbs.tolist()))
+
+
 class Instance:
     """``state`` is the STATE record. Fill its patches before the first ``process``."""
 
@@ -64,7 +68,13 @@ class Instance:
         return out
 
     def energy(self) -> int:
-        return sum(limb << (place * LEDGER_SPLIT) for place, limb in enumerate(self.state["energy"].tolist()))
+        return joined_energy(self.state["energy"])
+
+    def observe(self) -> np.void:
+        """A copy of the PICTURE record, brought up to date."""
+        if load_kernel().function("observe")(self.address) < 0:
+            raise IndexError("the kernel failed a bounds check")
+        return self.state["picture"].copy()
 
     def groups(self, model: int) -> np.ndarray:
         """A live view of one model's GROUP records."""

@@ -26,6 +26,8 @@ BODY_ROWS = 3
 PROFILE_STEPS = 256
 VOICING_EFFORTS = 5
 DESIGN_BYTES = 64 * 1024
+PICTURE_BYTES = 16 * 1024
+SCOPE_FRAMES = 4096
 LEDGER_SPLIT = 24  # an energy is high * 2**LEDGER_SPLIT + low, because it outgrows 64 bits
 UNMAPPED = -1000.0  # the pitch of a key that the tuning leaves silent
 
@@ -70,6 +72,7 @@ class Command(IntEnum):
     BIND = 5  # target: channel, or ALL_CHANNELS; first: binding; second: controller, LEARNING or UNBOUND
     LIMIT = 6  # first: how many voices the processor has time for
     FADE = 7  # value: seconds in which the output is to fall silent for good
+    REPLACE = 8  # first: a patch for every channel, and for the notes that sound on them
 
 
 ALL_CHANNELS = -1
@@ -266,6 +269,7 @@ GROUP = record(
     due=I64,  # lanes whose controls are to be recomputed before the next sample
     fresh=I64,  # lanes that have yet to sound
     head=I64,  # the present frame, and so where the delay lines are written
+    reshaped=I64,  # lanes whose patch was replaced since their last control
     unsettled=I64,  # a bit for each parameter that is still gliding
     voice=(I64, LANES),
     patch=(I64, LANES),
@@ -281,6 +285,25 @@ GROUP = record(
 SECTION = record(offset=I64, stride=I64, state_bytes=I64, groups=I64, groups_used=I64)
 
 LIMITER = record(envelope=F64, hold=I64)
+
+# A copy of what the kernel is doing, made on request. From ``patch`` on, it is of one note.
+PICTURE = record(
+    frame=I64,
+    voices=I64,
+    driven=I64,
+    notes=I64,
+    saturations=I64,
+    energy=(I64, 3),
+    keys=(I64, KEYS),
+    channel_patch=I64,
+    channel_values=(F64, MAX_PARAMETERS),
+    scope=(FRAME, SCOPE_FRAMES),  # a ring, which the mixer keeps up to date
+    patch=I64,  # or -1 in silence
+    key=I64,
+    hz=F64,
+    values=(F64, MAX_PARAMETERS),
+    model=(I64, PICTURE_BYTES // I64.itemsize),  # the model's own record
+)
 
 STATE = record(
     ready=I64,
@@ -299,12 +322,14 @@ STATE = record(
     voices_used=I64,
     parts_used=I64,
     stale_values=I64,  # the same, for a change of parameters
-    obeyed=I64,  # how many ASSIGN and BIND events have been
+    obeyed=I64,  # how many ASSIGN, REPLACE and BIND events have been
     sounding=I64,
     driven=I64,  # how many of them are being given energy
     skipped_notes=I64,
+    saturations=I64,
     energy=(I64, 3),  # in units of 1, 2**LEDGER_SPLIT and its square
     limiter=LIMITER,
+    picture=PICTURE,
     fade=F64,
     fade_step=F64,
     master_volume=F64,

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from synth.kernel.layout import EVENT, F64, FRAME, I64, record
+from synth.kernel.layout import EVENT, F64, FRAME, I64, PICTURE, record
 
 # The sizes are powers of two.
 EVENT_SLOTS = 4096
 ECHO_SLOTS = 1 << 17
 REPORT_SLOTS = 1 << 13
+PICTURE_SLOTS = 4
 AUDIO_SLOTS = 1 << 20
 
 _OWN_CACHE_LINE = (I64, 16)
@@ -41,12 +42,14 @@ LIVE = record(
     last_placed=I64,
     strain=F64,
     calm_until=I64,
+    next_picture=I64,
     report=REPORT,
     # An event's frame is its time of arrival in nanoseconds here, and a frame everywhere else.
     arrivals=_queue(EVENT, EVENT_SLOTS),
     score=_queue(EVENT, EVENT_SLOTS),
     echoes=_queue(EVENT, ECHO_SLOTS),
     reports=_queue(REPORT, REPORT_SLOTS),
+    pictures=_queue(PICTURE, PICTURE_SLOTS),
     audio=_queue(FRAME, AUDIO_SLOTS),
     due=(EVENT, 2 * EVENT_SLOTS + 1),
 )

@@ -6,7 +6,7 @@ from synth.kernel import body
 from synth.kernel.arithmetic import NOMINAL
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import bits_of, every, mask_of, maximum, total, where
-from synth.kernel.layout import LANES
+from synth.kernel.layout import LANES, SCOPE_FRAMES
 from synth.kernel.limiter import limiter_gain
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count
@@ -33,6 +33,18 @@ def _gains(kernel: Record, part: Record) -> tuple[float, float]:
 
 
 @routine
+def fit_body(kernel: Record, part: Record) -> None:
+    """Tune a part's resonators to its patch. Those that the patch has no use for stop."""
+    patch = kernel.patches[part.patch]
+    for row in range(count(part.resonators)):
+        if row < patch.body_rows:
+            body.tune_row(part.resonators[row], patch.body[row], patch.body[row].frequency, kernel.rate)
+        else:
+            part.resonators[row].mass = part.resonators[row].spring = 0
+    body.tune_low_cut(part, patch, kernel.rate)
+
+
+@routine
 def open_part(kernel: Record, channel: int) -> int:
     """The part for a new note on a channel. There are more parts than voices, so one is always to be had."""
     patch_index = kernel.channels[channel].patch
@@ -45,7 +57,7 @@ def open_part(kernel: Record, channel: int) -> int:
             choice = index
     kernel.parts_used = max(kernel.parts_used, choice + 1)
 
-    part, patch = kernel.parts[choice], kernel.patches[patch_index]
+    part = kernel.parts[choice]
     part.used, part.channel, part.patch = 1, channel, patch_index
     for index in range(count(part.values)):
         part.values[index] = kernel.channels[channel].values[index]
@@ -53,9 +65,7 @@ def open_part(kernel: Record, channel: int) -> int:
     part.body = part.body_goal = part.values[BODY]
     part.low_cut = part.low_cut_goal = part.values[LOW_CUT]
     part.leader = 0
-    for row in range(patch.body_rows):
-        body.tune_row(part.resonators[row], patch.body[row], patch.body[row].frequency, kernel.rate)
-    body.tune_low_cut(part, patch, kernel.rate)
+    fit_body(kernel, part)
     return choice
 
 
@@ -137,4 +147,5 @@ def mix(kernel: Record, out: Row, first: int, frames: int) -> None:
         gain = (
             kernel.fade * kernel.fade * limiter_gain(kernel.limiter, max(abs(left), abs(right)), kernel.rate)
         )
-        out[first + frame].left, out[first + frame].right = gain * left, gain * right
+        for place in (out[first + frame], kernel.picture.scope[(kernel.now + frame) % SCOPE_FRAMES]):
+            place.left, place.right = gain * left, gain * right

@@ -124,8 +124,8 @@ def _apply(kernel: Record, group: Record, patch: Record, bits: int, time: Reals,
 @routine
 def modulate(kernel: Record, group: Record, time: Reals, kept: Reals) -> None:
     """Turn the due lanes' base values into their values, a patch at a time."""
-    if group.fresh:
-        _set_horizon(group.controls, mask_of(group.fresh), every(float(_LONGEST_BITS)))
+    if group.fresh | group.reshaped:
+        _set_horizon(group.controls, mask_of(group.fresh | group.reshaped), every(float(_LONGEST_BITS)))
     waiting = group.due
     for lane in range(LANES):
         if waiting >> lane & 1:

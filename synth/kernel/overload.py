@@ -44,6 +44,7 @@ def _move(kernel: Record, source: Record, lane: int) -> None:
     source.alive &= ~(1 << lane)
     source.due &= source.alive
     target.unsettled |= source.unsettled
+    target.reshaped |= (source.reshaped >> lane & 1) << voice.lane
     target.peak = with_lane(target.peak, voice.lane, source.peak[lane])
     _copy_lane(_lanes_in(source.gesture), lane, _lanes_in(target.gesture), voice.lane)
     _copy_lane(_lanes_in(source.controls), lane, _lanes_in(target.controls), voice.lane)

@@ -30,6 +30,12 @@ Shape = tuple[float, float, float, float]
 
 
 @inline
+def position_of(controls: Record) -> Reals:
+    travel = exp2(controls.values[PLUCK_SLOPE] * log2(controls.hz * (1 / C4_HZ)))
+    return clamp(controls.values[PLUCK_POSITION] * travel, 0.02, 0.5)
+
+
+@inline
 def shape_of(controls: Record, lane: int, longest: float) -> Shape:
     """The pulse's height, the corner of its spectrum, its width, and the seconds within which it ends."""
     values, hz = controls.values, controls.hz
@@ -37,7 +43,7 @@ def shape_of(controls: Record, lane: int, longest: float) -> Shape:
     sharpness = _HARDNESS_OCTAVES * values[HARDNESS] + _BRIGHTNESS_OCTAVES * values[BRIGHTNESS]
     corner_hz = _SOFTEST_HZ * exp2(sharpness + _VELOCITY_OCTAVES * controls.effort + 0.25 * octaves)
     corner_hz = hz + 1.0 / (1.0 / corner_hz + 1.0 / _SHARPEST_HZ)  # it has to fit in one period
-    position = clamp(values[PLUCK_POSITION] * exp2(values[PLUCK_SLOPE] * octaves), 0.02, 0.5)
+    position = position_of(controls)
     height = 0.5 / sqrt(maximum(position, 0.05))  # about the same power wherever it is plucked
     room = minimum(1.0 / hz - _SPARE_SECONDS, longest)
     return height[lane], corner_hz[lane], minimum(position / hz, 0.55 * room)[lane], room[lane]

@@ -9,7 +9,7 @@ Woodhouse as Smith put them in wave terms. It is never more than 1 in size, so w
 
 import math
 
-from synth.kernel import breath, delay, tube
+from synth.kernel import breath, delay, pictures, tube
 from synth.kernel.arithmetic import (
     FRACTION_BITS,
     NOMINAL,
@@ -64,7 +64,7 @@ STATE = record(
     bell=WORDS,
     tone=(WORDS, 2),
     bore_radius=REALS,
-    radii=(REALS, _MOST_SECTIONS),
+    shape=tube.shape_record(_MOST_SECTIONS),
     foot=tube.tube_record(_MOST_SECTIONS),
 )
 
@@ -80,10 +80,17 @@ def _sections(kernel: Record) -> int:
 def _cut_foot(kernel: Record, group: Record, reed: Record) -> None:
     length = FOOT_LENGTH * 2 * kernel.rate / SOUND_SPEED
     for lane in range(LANES):
-        if group.fresh >> lane & 1:
+        if (group.fresh | group.reshaped) >> lane & 1:
             design = _design_in(kernel.patches[group.patch[lane]].design)[0]
             reed.bore_radius = with_lane(reed.bore_radius, lane, design.bore_radius)
-            tube.cut(design.foot, length, design.bore_radius, reed.radii, _sections(kernel), lane)
+            tube.cut(design.foot, length, design.bore_radius, reed.shape.radii, _sections(kernel), lane)
+
+
+@inline
+def _radius(reed: Record, flare: Reals, index: int) -> Reals:
+    return (
+        blend(reed.bore_radius, tube.radius_at(reed.shape, index), flare) if index > 0 else reed.bore_radius
+    )
 
 
 @inline
@@ -92,7 +99,7 @@ def _aim_foot(
 ) -> tuple[Reals, Reals]:
     """Shape the foot and its bell. Gives the lag of their reflection, and how much of a wave gets out."""
     sections, flare = _sections(kernel), group.controls.values[FLARE]
-    right = blend(reed.bore_radius, reed.radii[sections - 1], flare)
+    right = _radius(reed, flare, sections - 1)
     corner = warp(tube.radiation_corner_hz(right, SOUND_SPEED), kernel.rate)
     aim_allpass(reed.coefficients.bell, 1.0 / corner, group)
 
@@ -106,7 +113,7 @@ def _aim_foot(
         tube.steps_of(group.controls.values, REFLECTIONS, 1.0, sections - 2.0),
     )
     for index in range(sections - 1, -1, -1):
-        left = blend(reed.bore_radius, reed.radii[index - 1], flare) if index > 1 else reed.bore_radius
+        left = _radius(reed, flare, index - 1)
         s, c = tube.reflection(left, right * tube.step_at(steps, index) if index else right)
         if index:  # the first section is the end of the cylinder
             aim_turn(reed.foot.junctions.at[index], s, c, group)
@@ -142,7 +149,8 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
     hz = controls.hz
     omega = hz * (2 * math.pi / kernel.rate)
     frequency = warp(hz, kernel.rate)
-    if group.fresh:
+    tube.follow_edits(reed.shape, _sections(kernel), group)
+    if group.fresh | group.reshaped:
         _cut_foot(kernel, group, reed)
     envelope = _aim_breath(group, reed)
 
@@ -249,3 +257,17 @@ def stored_energy(kernel: Record, reed: Record) -> Energy:
 @inline
 def is_driven(group: Record, reed: Record) -> Mask:
     return breath.is_driven(reed.breath, group)
+
+
+@routine
+def observe(kernel: Record, group: Record, reed: Record, memory: Row, lane: int, picture: Record) -> None:
+    picture.sections, picture.line = _sections(kernel), reed.length.samples.value[lane]
+    pictures.copy_tube(reed.foot, picture.sections, lane, picture.junctions, picture.waves, 0)
+    pictures.copy_line(
+        delay.cells_of(memory, 0, kernel.line_length), kernel.now, picture.line, lane, picture.cylinder
+    )
+    pictures.copy_turn(reed.coefficients.tuning, lane, picture.tuning)
+    pictures.copy_turn(reed.coefficients.bell, lane, picture.bell)
+    pictures.copy_shelf(reed.coefficients.wall, lane, picture.wall)
+    for index in range(picture.sections):
+        picture.radii[index] = _radius(reed, group.controls.values[FLARE], index)[lane]

@@ -34,6 +34,12 @@ def waiting(ring: Record) -> int:
 
 
 @inline
+def has_room(ring: Record, items: int) -> bool:
+    """For the writer."""
+    return ring.written[0] + items - acquire(ring.read) <= ring.slots
+
+
+@inline
 def discard(ring: Record, items: int) -> None:
     release(ring.read, ring.read[0] + items)
 
@@ -42,7 +48,7 @@ def discard(ring: Record, items: int) -> None:
 def push(ring_address: int, address: int, items: int) -> int:
     """Write all the items or, if they do not fit, none. Gives how many."""
     ring = _ring_at(ring_address, 0, 1)[0]
-    if ring.written[0] + items - acquire(ring.read) > ring.slots:
+    if not has_room(ring, items):
         return 0
     _copy(ring, ring.written[0], address, items, True)
     release(ring.written, ring.written[0] + items)

@@ -10,6 +10,8 @@
     Fill ``group.out``.
 ``stored_energy(kernel, state)``, ``is_driven(group, state)``
     A voice ends when it stores nothing and nothing drives it, and in no other way.
+``observe(kernel, group, state, memory, lane, picture)``
+    Copy one lane into the model's ``picture`` record.
 """
 
 from collections.abc import Callable
@@ -20,7 +22,7 @@ from types import ModuleType
 from synth.kernel.arithmetic import LOW_MASK
 from synth.kernel.controls import update_controls
 from synth.kernel.jit import inline, routine
-from synth.kernel.lanes import bits_of, mask_of, where
+from synth.kernel.lanes import bits_of, mask_of, narrow, to_reals, total, where
 from synth.kernel.layout import CELLS, GROUP, INTS, LANES, LEDGER_SPLIT, PERIOD
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count, row_at, row_of
@@ -73,11 +75,12 @@ def _frames_to_horizon(group: Record, most: int) -> int:
     return frames
 
 
-def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Callable]:
-    """One model's ``play`` and ``tally``."""
+def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Callable, Callable]:
+    """One model's ``play``, ``tally`` and ``look``."""
     state_at, state_size, lines = row_at(module.STATE), module.STATE.itemsize, module.LINES
     parameters, blown, voiced = len(model.parameters), module.BLOWN, model.self_oscillating
     control, start, run = module.control, module.start, module.run
+    observe, picture_in = module.observe, row_of(model.picture)
     stored_energy, is_driven = module.stored_energy, module.is_driven
 
     @inline
@@ -91,7 +94,7 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
         for lane in range(LANES):
             if group.fresh >> lane & 1:
                 start(kernel, group, state, memory, lane)
-        group.due = group.fresh = 0
+        group.due = group.fresh = group.reshaped = 0
 
     @routine
     def play(kernel: Record, frames: int) -> None:
@@ -101,7 +104,10 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
             state = state_at(group, _GROUP_BYTES, 1)[0]
             memory = _cells_at(state, state_size, lines * kernel.line_length)
             if group.alive and kernel.now % PERIOD == 0:
-                high, low = stored_energy(kernel, state)
+                high, low, saturated = stored_energy(kernel, state)
+                kernel.saturations += int(
+                    total(where(mask_of(group.alive), to_reals(narrow(saturated)), 0.0))
+                )
                 over = bits_of(((high | low) == 0) & ~is_driven(group, state))
                 _retire(kernel, group, over & group.alive & ~group.fresh)
             done = 0
@@ -122,7 +128,7 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
         for index in range(kernel.sections[number].groups_used):
             group = group_of(kernel, number, index)
             state = state_at(group, _GROUP_BYTES, 1)[0]
-            high, low = stored_energy(kernel, state)
+            high, low, _ = stored_energy(kernel, state)
             driven = bits_of(is_driven(group, state))
             for lane in range(LANES):
                 if group.alive >> lane & 1:
@@ -131,18 +137,26 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
                     kernel.energy[1] += high[lane] & LOW_MASK
                     kernel.energy[2] += high[lane] >> LEDGER_SPLIT
 
-    return play, tally
+    @routine
+    def look(kernel: Record, index: int) -> None:
+        voice = kernel.voices[index]
+        if voice.model == number:
+            group = group_of(kernel, number, voice.group)
+            state = state_at(group, _GROUP_BYTES, 1)[0]
+            memory = _cells_at(state, state_size, lines * kernel.line_length)
+            observe(kernel, group, state, memory, voice.lane, picture_in(kernel.picture.model)[0])
+
+    return play, tally, look
 
 
 def _then(first: Callable, second: Callable) -> Callable:
     @inline
-    def both(kernel: Record, frames: int) -> None:
-        first(kernel, frames)
-        second(kernel, frames)
+    def both(kernel: Record, argument: int) -> None:
+        first(kernel, argument)
+        second(kernel, argument)
 
     return both
 
 
 _BOUND = [_bind(number, *pair) for number, pair in enumerate(zip(MODELS.values(), KERNELS, strict=True))]
-play_voices = reduce(_then, (play for play, _ in _BOUND))
-tally_energy = reduce(_then, (tally for _, tally in _BOUND))
+play_voices, tally_energy, observe_voice = (reduce(_then, each) for each in zip(*_BOUND, strict=True))

@@ -10,7 +10,7 @@ initial state, so the string has no drive at all: from its first sample its ener
 
 import math
 
-from synth.kernel import delay, pluck
+from synth.kernel import delay, pictures, pluck
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, word
 from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
@@ -19,6 +19,7 @@ from synth.kernel.lanes import (
     Mask,
     Reals,
     Words,
+    bits_of,
     every,
     lane_numbers,
     mask_of,
@@ -29,15 +30,17 @@ from synth.kernel.lanes import (
     to_words,
     where,
 )
-from synth.kernel.layout import LANES, REALS, WORDS, record
+from synth.kernel.layout import GLIDE, LANES, REALS, WORDS, record
 from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, warp, with_lane
 from synth.kernel.memory import Record, Row
-from synth.kernel.ramps import RAMP, advance_all, is_moving
+from synth.kernel.ramps import RAMP, advance_all, aim_glide, glide_on, is_moving
 from synth.models.string import C4_HZ, STRING
 
 DECAY = STRING.index("decay")
 BRIGHTNESS = STRING.index("brightness")
 KNOCK = STRING.index("knock")
+PICKUP = STRING.index("pickup")
+PICKUP_POSITION = STRING.index("pickup_position")
 RELEASE = STRING.index("release")
 DECAY_SLOPE = STRING.index("decay_slope")
 STIFFNESS = STRING.index("stiffness")
@@ -81,6 +84,7 @@ STATE = record(
     bridge_mass=WORDS,
     bridge_spring=WORDS,
     knock=pluck.KNOCK,
+    pickup=record(amount=GLIDE, delay=GLIDE),
 )
 
 
@@ -170,6 +174,10 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     aim_allpass(string.coefficients.tuning[1], remainder + split / omega, group)
     for index in range(LINES):
         delay.tighten(string.polarisations[index].line, string.length, group)
+    aim_glide(string.pickup.amount, values[PICKUP], group)
+    reach = values[PICKUP_POSITION] * kernel.rate / hz
+    string.pickup.delay.value = where(string.pickup.amount.value == 0.0, reach, string.pickup.delay.value)
+    aim_glide(string.pickup.delay, reach, group)
     return 0.25 * string.scale
 
 
@@ -222,11 +230,21 @@ def _bridge(string: Record, vertical: Words, horizontal: Words) -> tuple[Words, 
     return vertical, horizontal
 
 
+@inline
+def _pick_up(string: Record, vertical: Row, horizontal: Row, head: int) -> Reals:
+    """Away from the bridge, the wave that has yet to reach it is heard too, inverted. This only listens."""
+    samples = maximum(string.length.samples.value - glide_on(string.pickup.delay), 1.0)
+    ahead = delay.peek(vertical, head, samples) + _SIDEWAYS_RADIATION * delay.peek(horizontal, head, samples)
+    return glide_on(string.pickup.amount) * ahead
+
+
 @routine
 def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int) -> None:
     lines = (string.polarisations[0].line, string.polarisations[1].line)
     cells = (delay.cells_of(memory, 0, kernel.line_length), delay.cells_of(memory, 1, kernel.line_length))
     moving, mode = is_moving(string.coefficients), delay.first_mode(string.length, group)
+    amount = string.pickup.amount
+    picked_up = bits_of((amount.value != 0.0) | (amount.step != 0.0)) & group.alive
     for frame in range(frames):
         if moving:
             advance_all(string.coefficients)
@@ -236,6 +254,8 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
         vertical = delay.read(lines[0], cells[0], string.length, head, mode)
         horizontal = delay.read(lines[1], cells[1], string.length, head, mode)
         group.out[frame] = to_reals(vertical) + _SIDEWAYS_RADIATION * to_reals(horizontal)
+        if picked_up:
+            group.out[frame] -= _pick_up(string, cells[0], cells[1], head)
         vertical, horizontal = _bridge(
             string, _round_trip(string, 0, vertical), _round_trip(string, 1, horizontal)
         )
@@ -260,3 +280,26 @@ def stored_energy(kernel: Record, string: Record) -> Energy:
 @inline
 def is_driven(group: Record, string: Record) -> Mask:
     return mask_of(0)
+
+
+@routine
+def observe(kernel: Record, group: Record, string: Record, memory: Row, lane: int, picture: Record) -> None:
+    coefficients, controls = string.coefficients, group.controls
+    picture.line, picture.relays, picture.stages = (
+        string.length.samples.value[lane],
+        _RELAYS,
+        _STIFFNESS_STAGES,
+    )
+    picture.scale, picture.pluck = string.scale[lane], pluck.position_of(controls)[lane]
+    picture.pickup, picture.pickup_position = (
+        controls.values[PICKUP][lane],
+        controls.values[PICKUP_POSITION][lane],
+    )
+    for index in range(LINES):
+        cells = delay.cells_of(memory, index, kernel.line_length)
+        pictures.copy_line(cells, kernel.now, picture.line, lane, picture.waves[index])
+        pictures.copy_turn(coefficients.tuning[index], lane, picture.tuning[index])
+    pictures.copy_turn(coefficients.stiffness, lane, picture.stiffness)
+    pictures.copy_shelf(coefficients.loss, lane, picture.loss)
+    for port in range(5):
+        picture.bridge[port] = pictures.coefficient(coefficients.bridge[port], lane)

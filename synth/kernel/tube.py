@@ -15,14 +15,15 @@ import numpy as np
 from synth.kernel.arithmetic import Energy, plus_wave
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn, turn
-from synth.kernel.lanes import Reals, bits_of, every, maximum
-from synth.kernel.layout import MAX_RATE, PROFILE_STEPS, WORDS, record
-from synth.kernel.maths import exp2, log2, with_lane
+from synth.kernel.lanes import Reals, bits_of, every, mask_of, maximum, where
+from synth.kernel.layout import MAX_RATE, PROFILE_STEPS, REALS, WORDS, record
+from synth.kernel.maths import blend, exp2, log2, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance, any_moving, ramps_in
 
 # Below this area a section matters for the mass of its air, and above it for its springiness.
 _MIDDLING_AREA = 1.5  # cm²
+_FADE_SECONDS = 0.02
 _EASING = 0.15  # of a section
 
 
@@ -34,6 +35,25 @@ def most_sections(metres: float, sound_speed: float) -> int:
 def tube_record(sections: int) -> np.dtype:
     """``junctions.at[i]`` is on the left of ``waves[i]``."""
     return record(junctions=record(at=(TURN, sections)), waves=(WORDS, sections))
+
+
+def shape_record(sections: int) -> np.dtype:
+    """Radii that fade in from the ones before, when a preset is edited under a note."""
+    return record(radii=(REALS, sections), before=(REALS, sections), fade=REALS)
+
+
+@inline
+def radius_at(shape: Record, index: int) -> Reals:
+    return blend(shape.radii[index], shape.before[index], shape.fade)
+
+
+@inline
+def follow_edits(shape: Record, sections: int, group: Record) -> None:
+    """At each control, before the reshaped lanes are cut anew."""
+    reshaped = mask_of(group.reshaped & ~group.fresh)
+    for index in range(sections if group.reshaped else 0):
+        shape.before[index] = where(reshaped, radius_at(shape, index), shape.before[index])
+    shape.fade = maximum(where(reshaped, 1.0, shape.fade) - group.controls.elapsed * (1 / _FADE_SECONDS), 0.0)
 
 
 @inline

@@ -10,7 +10,7 @@ arrives along that pipe. So each lane has its own length, which can move by any 
 
 import math
 
-from synth.kernel import breath, tube
+from synth.kernel import breath, pictures, tube
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave
 from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, crossover, shelf
 from synth.kernel.glottis import GLOTTIS, aim_glottis, glottal_flow
@@ -78,7 +78,7 @@ STATE = record(
     flows=(REALS, _LONGEST_STRIDE),
     cut_length=REALS,
     cut_vowel=REALS,
-    shapes=(record(radii=(REALS, _MOST_SECTIONS)), 3),
+    shapes=(tube.shape_record(_MOST_SECTIONS), 3),
     nose_radii=(REALS, _MOST_NOSE),
     pharynx=tube.tube_record(_MOST_SECTIONS),
     mouth=tube.tube_record(_MOST_MOUTH),
@@ -106,7 +106,8 @@ def _stride(kernel: Record) -> int:
 def _cut_shapes(kernel: Record, group: Record, voice: Record, length: Reals, vowel: Reals) -> None:
     """Keep the two vowels around the present one, and the free form, cut to each lane's length."""
     pharynx, mouth, nose = _sections(kernel)
-    stale = bits_of((length != voice.cut_length) | (vowel != voice.cut_vowel)) & group.due
+    tube.follow_edits(voice.shapes[_FREE], pharynx + mouth, group)
+    stale = (bits_of((length != voice.cut_length) | (vowel != voice.cut_vowel)) | group.reshaped) & group.due
     for lane in range(LANES):
         if stale >> lane & 1:
             design = _design_in(kernel.patches[group.patch[lane]].design)[0]
@@ -118,6 +119,13 @@ def _cut_shapes(kernel: Record, group: Record, voice: Record, length: Reals, vow
                 tube.cut(design.nose, float(nose), 0.0, voice.nose_radii, nose, lane)
             voice.cut_length = with_lane(voice.cut_length, lane, length[lane])
             voice.cut_vowel = with_lane(voice.cut_vowel, lane, vowel[lane])
+
+
+@inline
+def _radius(voice: Record, values: Row, index: int) -> Reals:
+    shapes = voice.shapes
+    vowel = blend(shapes[_NEAR].radii[index], shapes[_FAR].radii[index], values[VOWEL] - voice.cut_vowel)
+    return blend(vowel, tube.radius_at(shapes[_FREE], index), values[FREE_FORM])
 
 
 @inline
@@ -141,14 +149,12 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
     vowel = clamp(floor(values[VOWEL]), 0.0, _LAST_VOWEL - 1.0)
     _cut_shapes(kernel, group, voice, length, vowel)
 
-    morph, shapes = values[VOWEL] - vowel, voice.shapes
     gain, left = _wall_gain(bandwidth_hz, kernel.rate), glottis
     steps = tube.steps_of(values, REFLECTIONS, (pharynx + mouth + 1) - length, length - 2.0)
     any_steps = bits_of((steps[0] != 0.0) | (steps[2] != 0.0)) & group.due
     velum = values[NASALITY] * voice.nose_radii[0]
     for index in range(pharynx + mouth):
-        right = blend(shapes[_NEAR].radii[index], shapes[_FAR].radii[index], morph)
-        right = blend(right, shapes[_FREE].radii[index], values[FREE_FORM])
+        right = _radius(voice, values, index)
         behind = smoothstep(float(pharynx + mouth - index) - length)
         if bits_of(behind > 0.0):
             right = sqrt(right * right + behind * glottis * glottis)
@@ -285,3 +291,24 @@ def stored_energy(kernel: Record, voice: Record) -> Energy:
 @inline
 def is_driven(group: Record, voice: Record) -> Mask:
     return breath.is_driven(voice.breath, group)
+
+
+@routine
+def observe(kernel: Record, group: Record, voice: Record, memory: Row, lane: int, picture: Record) -> None:
+    pharynx, mouth, nose = _sections(kernel)
+    picture.pharynx, picture.mouth, picture.nose, picture.length = (
+        pharynx,
+        mouth,
+        nose,
+        voice.cut_length[lane],
+    )
+    pictures.copy_tube(voice.pharynx, pharynx, lane, picture.junctions, picture.waves, 0)
+    pictures.copy_tube(voice.mouth, mouth, lane, picture.junctions, picture.waves, pharynx)
+    pictures.copy_tube(voice.nose, nose, lane, picture.junctions, picture.waves, pharynx + mouth)
+    pictures.copy_shelf(voice.coefficients.lips, lane, picture.lips)
+    pictures.copy_shelf(voice.coefficients.nostrils, lane, picture.nostrils)
+    picture.nostril_radius = voice.nostrils.radius.value[lane]
+    for port in range(3):
+        picture.velum[port] = pictures.coefficient(voice.coefficients.velum[port], lane)
+    for index in range(pharynx + mouth):
+        picture.radii[index] = _radius(voice, group.controls.values, index)[lane]

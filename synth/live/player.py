@@ -27,6 +27,7 @@ from synth.midi.ports import is_playable
 from synth.names import fold
 from synth.patch import design_patch
 from synth.preset import Preset
+from synth.snapshot import Snapshot
 
 MIN_BLOCK, MAX_BLOCK = 16, 8192
 _WATCH_SECONDS = 0.2
@@ -154,6 +155,17 @@ class Player:
                 self._chosen.clear()
                 self._values = {}
             self._chosen[channel] = choice
+
+    def update_preset(self, preset: Preset, retune: bool = True) -> None:
+        """As `Engine.update_preset`."""
+        patch = design_patch(preset, self._rate, retune)
+        with self._choosing:
+            self._link.call("tell_engine", "update_preset", preset, patch=patch)
+            self._chosen, self._values = {None: preset}, {}
+
+    def snapshot(self) -> Snapshot:
+        """As `Engine.snapshot`, from at most 1/80 s ago while it is asked for steadily."""
+        return self._link.call("tell_engine", "snapshot")
 
     def set_tuning(self, tuning: Tuning | None) -> None:
         """As `Engine.set_tuning`."""

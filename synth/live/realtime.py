@@ -16,7 +16,9 @@ from synth.kernel.layout import EVENT, Command
 from synth.kernel.live_layout import LIVE, REPORT, REPORT_SLOTS
 from synth.live.backlog import Backlog
 from synth.live.clock import clock, describe_clock
+from synth.patch import design_patch
 from synth.preset import Preset
+from synth.snapshot import Snapshot, read_picture
 
 __all__ = ["RealtimeEngine", "Status", "clock"]
 
@@ -79,6 +81,8 @@ class RealtimeEngine(Engine):
             _Queue(self._live, self.user_data, name)
             for name in ("arrivals", "score", "echoes", "reports", "audio")
         )
+        self._pictures = _Queue(self._live, self.user_data, "pictures")
+        self._snapshot = Snapshot(sample_rate=self.sample_rate)
         self._arrivals, self._score = Backlog(arrivals.put), Backlog(score.put)
         self._later: list[tuple[float, int, list[Event]]] = []  # a heap, by time and then order
         self._latest = np.zeros((), REPORT)
@@ -99,6 +103,17 @@ class RealtimeEngine(Engine):
             super().set_preset(preset, channel=channel)
         else:
             self._assign(preset, patch, channel)
+
+    def update_preset(self, preset: Preset, retune: bool = True, *, patch: np.ndarray | None = None) -> None:
+        self._replace(preset, design_patch(preset, self.sample_rate, retune) if patch is None else patch)
+
+    def snapshot(self) -> Snapshot:
+        """The latest that the callback has made. After a pause in asking, the first is an old one."""
+        with self._lock:
+            pictures = self._pictures.take()
+            if len(pictures):
+                self._snapshot = read_picture(pictures[-1], self._patches.by_slot, self.sample_rate)
+            return self._snapshot
 
     def receive(self, data: Sequence[int], at: float) -> None:
         """One MIDI message that arrived at a time on ``clock``. It sounds ``delay_frames`` after that."""

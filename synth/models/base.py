@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth.parameters import Parameter, Rows, Table, grouped
+from synth.shapes import String, Tube
 
 BODY_MODES = 23
 
@@ -75,6 +76,10 @@ class Model:
     Notes above ``highest_hz``, or shorter than ``shortest_period`` samples, do not fit the waveguide, and
     sound in the highest octave that does.
     ``self_oscillating`` models find their own pitch, so they are tuned by playing them when they load.
+
+    ``picture`` is the record that its kernel's ``observe`` fills. From one, at a sample rate, ``depict`` gives
+    its shape, and ``respond`` gives frequencies (those asked for, or more), the response there, and the
+    resonances. ``reshape`` gives the values and tables with which a tube's sections have some radii in mm.
     """
 
     name: str
@@ -82,6 +87,10 @@ class Model:
     tables: dict[str, Table]
     highest_hz: float
     shortest_period: float
+    picture: np.dtype
+    depict: Callable[[np.void, int], Tube | String]
+    respond: Callable[[np.void, np.ndarray, int], tuple[np.ndarray, np.ndarray, np.ndarray]]
+    reshape: Callable[[np.ndarray, int], tuple[dict[str, float], dict[str, list[float]]]] | None = None
     design: Callable[[Mapping[str, Rows]], np.ndarray] | None = None
     pitched: bool = True
     self_oscillating: bool = False

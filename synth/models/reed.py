@@ -4,10 +4,21 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from synth.kernel.layout import F64, PROFILE, record
+from synth.kernel.layout import F64, I64, PROFILE, record
+from synth.models.acoustics import (
+    MM_A_RADIUS,
+    SHELF_VALUES,
+    TURN_VALUES,
+    allpass,
+    shelf,
+    split_waves,
+    through_tube,
+    with_loop_resonances,
+)
 from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
 from synth.models.profile import profile
 from synth.parameters import Parameter, Rows, Table, grouped
+from synth.shapes import Tube
 
 SOUND_SPEED = 343.0  # m/s
 # The shaped end of the bore has to fit inside the highest note's quarter wavelength, with room to spare.
@@ -37,6 +48,68 @@ _PARAMETERS = {
     **TUBE_PARAMETERS,
 }
 
+_MOST_SECTIONS = 40
+_RADIUS = Parameter(3, 30, 7.5, "mm", "Radius of the bore.")
+_MOST_RADII = 64
+
+PICTURE = record(
+    sections=I64,
+    line=F64,
+    tuning=TURN_VALUES,
+    bell=TURN_VALUES,
+    wall=SHELF_VALUES,
+    junctions=(TURN_VALUES, _MOST_SECTIONS),
+    radii=(F64, _MOST_SECTIONS),
+    waves=(F64, _MOST_SECTIONS),
+    cylinder=(F64, 256),
+)
+
+
+def _section_mm(rate: int) -> float:
+    return 500 * SOUND_SPEED / rate
+
+
+def depict(picture: np.void, rate: int) -> Tube:
+    """The delay line is the cylinder's whole round trip: its newer half stands for the way out."""
+    sections, (newer, older) = picture["sections"], np.split(picture["cylinder"], 2)
+    outgoing, returning = split_waves(picture["waves"][:sections])
+    return Tube(
+        ends=("reed", "bell"),
+        edges_mm=np.arange(sections + 1) * _section_mm(rate),
+        radii_mm=picture["radii"][:sections] * MM_A_RADIUS,
+        radius_range_mm=(_RADIUS.minimum, _RADIUS.maximum),
+        reflections=picture["junctions"]["s"][1:sections],
+        outgoing=outgoing,
+        returning=returning,
+        lead_mm=float(picture["line"]) * _section_mm(rate),
+        lead_outgoing=-newer,
+        lead_returning=older[::-1],
+    )
+
+
+def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The bore's input impedance, as the reed meets it."""
+
+    def filters(delay: np.ndarray) -> np.ndarray:
+        bell = -0.5 * (1 + allpass(picture["bell"], delay))
+        foot, _ = through_tube(picture["junctions"][1 : picture["sections"]], bell, delay)
+        return foot * allpass(picture["tuning"], delay) * shelf(picture["wall"], delay)
+
+    hz, resonances = with_loop_resonances(filters, hz, rate, picture["line"])
+    omega = 2 * np.pi * hz / rate
+    loop = np.exp(-1j * omega * picture["line"]) * filters(np.exp(-1j * omega))
+    return hz, (1 + loop) / (1 - loop), resonances
+
+
+def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[float]]]:
+    from_the_rim = np.linspace(1000 * FOOT_LENGTH, 0, _MOST_RADII) / _section_mm(rate)
+    sections = np.clip(len(radii_mm) - 1 - from_the_rim.astype(int), 0, None)
+    sections[0] = 0
+    return {"flare": 1}, {
+        "bore_radii": radii_mm[sections].clip(_RADIUS.minimum, _RADIUS.maximum).round(2).tolist()
+    }
+
+
 REED = Model(
     name="reed",
     parameters=grouped(
@@ -47,15 +120,19 @@ REED = Model(
     tables={
         **COMMON_TABLES,
         "bore_radii": Table(
-            {"radius": Parameter(3, 30, 7.5, "mm", "Radius of the bore.")},
+            {"radius": _RADIUS},
             min_rows=2,
-            max_rows=64,
+            max_rows=_MOST_RADII,
             default=((7.5,), (7.8,), (8.6,), (10.0,), (12.5,)),
             help="The last 28 mm, at even steps from the cylinder to the rim of the bell.",
         ),
     },
     highest_hz=1600,
     shortest_period=18,
+    picture=PICTURE,
+    depict=depict,
+    respond=respond,
+    reshape=reshape,
     design=design,
     self_oscillating=True,
 )

@@ -1,7 +1,12 @@
-"""The plucked string's parameters. Its coefficients all follow from them in ``synth.kernel.string``."""
+"""The plucked string's parameters and its picture. Its coefficients come from ``synth.kernel.string``."""
 
+import numpy as np
+
+from synth.kernel.layout import F64, I64, record
+from synth.models.acoustics import SHELF_VALUES, TURN_VALUES, allpass, shelf, with_loop_resonances
 from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES, Model
 from synth.parameters import Parameter, grouped
+from synth.shapes import String
 
 C4_HZ = 261.6256  # the key at which the parameters that follow pitch have their stated values
 
@@ -12,6 +17,10 @@ _PARAMETERS = {
     "hardness": Parameter(0, 1, 0.5, "", "From the flesh of a thumb to a pick. Velocity adds to it."),
     "pluck_position": Parameter(
         0.03, 0.5, 0.17, "", "Distance from the bridge, as a share of the string at C4."
+    ),
+    "pickup": Parameter(0, 1, 0, "", "From the force on the bridge to a pickup under the string."),
+    "pickup_position": Parameter(
+        0.03, 0.5, 0.12, "", "Its distance from the bridge, as a share of the string."
     ),
     "knock": Parameter(0, 1, 0.3, "", "The thump that the pluck gives the body."),
     "release": Parameter(0.02, 4, 0.15, "s", "Time for the damper to take off 60 dB.", "log"),
@@ -24,10 +33,75 @@ _PARAMETERS = {
     "pluck_angle": Parameter(0, 70, 35, "degrees", "From straight into the soundboard towards sideways."),
 }
 
+_POINTS = 256
+
+PICTURE = record(
+    line=F64,
+    relays=I64,
+    stages=I64,
+    scale=F64,
+    pluck=F64,
+    pickup=F64,
+    pickup_position=F64,
+    tuning=(TURN_VALUES, 2),
+    stiffness=TURN_VALUES,
+    loss=SHELF_VALUES,
+    bridge=(F64, 5),
+    waves=(np.dtype((F64, _POINTS)), 2),
+)
+
+
+def _displacement(forces: np.ndarray) -> np.ndarray:
+    """The force at a point is the sum of the two waves there, and is the string's slope."""
+    slope = forces[: _POINTS // 2] + forces[: _POINTS // 2 - 1 : -1]
+    return np.append(0, np.cumsum(slope - slope.mean())) * (8 / _POINTS)
+
+
+def depict(picture: np.void, rate: int) -> String:
+    vertical, horizontal = (_displacement(waves * picture["scale"]) for waves in picture["waves"])
+    coefficients = {
+        "bridge": 1 - picture["bridge"][0] ** 2,
+        "coupling": -picture["bridge"][0] * picture["bridge"][1],
+        "tuning": picture["tuning"][0]["s"],
+        "sideways tuning": picture["tuning"][1]["s"],
+        "stiffness": picture["stiffness"]["s"],
+        "treble loss": picture["loss"]["join"]["s"],
+        "loss corner": picture["loss"]["allpass"]["s"],
+    }
+    return String(
+        vertical=vertical,
+        horizontal=horizontal,
+        pluck=float(picture["pluck"]),
+        pickup=float(picture["pickup_position"]),
+        coefficients={name: float(value) for name, value in coefficients.items()},
+    )
+
+
+def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From a force at the pluck point to the output, for the vertical polarisation."""
+    string, _, _, mass, spring = picture["bridge"] ** 2
+
+    def filters(delay: np.ndarray) -> np.ndarray:
+        bridge = 1 - string / (1 - mass * delay / (1 + delay) + spring * delay / (1 - delay))
+        stiffness = allpass(picture["stiffness"], delay) ** picture["stages"]
+        return allpass(picture["tuning"][0], delay) * stiffness * shelf(picture["loss"], delay) * bridge
+
+    samples = picture["line"] + picture["relays"]
+    hz, resonances = with_loop_resonances(filters, hz, rate, samples)
+    omega = 2 * np.pi * hz / rate
+    loop = np.exp(-1j * omega * samples) * filters(np.exp(-1j * omega))
+    turn = omega * rate / (resonances[1] - resonances[0] if len(resonances) > 1 else rate / samples)
+    pickup = 1 - picture["pickup"] * np.exp(1j * turn * picture["pickup_position"])
+    return hz, np.sin(turn * picture["pluck"] / 2) * pickup / (1 - loop), resonances
+
+
 STRING = Model(
     name="string",
     parameters=grouped(_PARAMETERS, Main="decay brightness hardness pluck_position release body"),
     tables=COMMON_TABLES,
+    picture=PICTURE,
+    depict=depict,
+    respond=respond,
     highest_hz=4800,
     shortest_period=9,
 )

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from synth.kernel.layout import PROFILE, record
+from synth.kernel.layout import F64, I64, PROFILE, record
+from synth.models.acoustics import MM_A_RADIUS, SHELF_VALUES, TURN_VALUES, shelf, split_waves, through_tube
 from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
 from synth.models.profile import profile
-from synth.models.vowels import VOWELS, vowel_areas
+from synth.models.vowels import FORMANTS, VOWELS, vowel_areas
 from synth.parameters import Parameter, Rows, Table, grouped
+from synth.shapes import Tube
 
 SOUND_SPEED = 350.0  # m/s, in warm, moist air
 MOUTH_LENGTH = 0.08  # m, from the velum to the lips
@@ -46,6 +48,84 @@ _PARAMETERS = {
     **TUBE_PARAMETERS,
 }
 
+_MOST_SECTIONS = 384  # of the tract and the nose together
+_AREA = Parameter(0.01, 20, 3, "cm²", "Cross-section.")
+
+PICTURE = record(
+    pharynx=I64,
+    mouth=I64,
+    nose=I64,
+    length=F64,
+    nostril_radius=F64,
+    velum=(F64, 3),
+    lips=SHELF_VALUES,
+    nostrils=SHELF_VALUES,
+    junctions=(TURN_VALUES, _MOST_SECTIONS),
+    radii=(F64, _MOST_SECTIONS),
+    waves=(F64, _MOST_SECTIONS),
+)
+
+
+def _section_mm(rate: int) -> float:
+    return 500 * SOUND_SPEED / rate
+
+
+def depict(picture: np.void, rate: int) -> Tube:
+    """The whole sections from the glottis on. A part of one, at the glottis, is left out."""
+    end = picture["pharynx"] + picture["mouth"]
+    sections = int(picture["length"] + 1e-6)
+    reflections, (behind, ahead, _) = picture["junctions"]["s"][:end].copy(), picture["velum"] ** 2
+    reflections[picture["pharynx"]] = (behind - ahead) / (behind + ahead)
+    outgoing, returning = split_waves(picture["waves"][:end])
+    return Tube(
+        ends=("glottis", "lips"),
+        edges_mm=(np.arange(sections + 1) + picture["length"] - sections) * _section_mm(rate),
+        radii_mm=picture["radii"][end - sections : end] * MM_A_RADIUS,
+        radius_range_mm=(np.sqrt(_AREA.minimum) * MM_A_RADIUS, np.sqrt(_AREA.maximum) * MM_A_RADIUS),
+        reflections=reflections[end - sections + 1 :],
+        outgoing=4 * outgoing[-sections:],
+        returning=4 * returning[-sections:],
+        vowels={vowel: formants[:2] for vowel, formants in FORMANTS.items()},
+    )
+
+
+def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From the flow at the glottis to the flow from the lips and the nostrils."""
+    delay, junctions = np.exp(-2j * np.pi * hz / rate), picture["junctions"]
+    velum, lips = picture["pharynx"], picture["pharynx"] + picture["mouth"]
+    openings = (
+        (picture["velum"][1], junctions[velum + 1 : lips], picture["lips"], picture["radii"][lips - 1]),
+        (
+            picture["velum"][2],
+            junctions[lips + 1 : lips + picture["nose"]],
+            picture["nostrils"],
+            picture["nostril_radius"],
+        ),
+    )
+    flow, stiffening = 0j * hz, 0j * hz
+    for gamma, branch, load, radius in openings:
+        reflected, passed = through_tube(branch, -shelf(load, delay), delay)
+        flow += gamma / (1 + reflected) * passed * radius * (1 + shelf(load, delay))
+        stiffening += gamma**2 * reflected / (1 + reflected)
+    common = picture["velum"][0] / (1 - stiffening)
+    _, passed = through_tube(junctions[1:velum], picture["velum"][0] * common - 1, delay)
+    gain = passed * common * flow
+
+    levels = np.log(abs(gain) + 1e-12)
+    before, at, after = levels[:-2], levels[1:-1], levels[2:]
+    peaks = np.flatnonzero((at > before) & (at >= after))
+    places = peaks + 1 + 0.5 * (before - after)[peaks] / (before - 2 * at + after)[peaks]
+    return hz, gain, np.interp(places, np.arange(len(hz)), hz)
+
+
+def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[float]]]:
+    """The length becomes a whole number of sections, so that each has an area of its own."""
+    length = _PARAMETERS["tract_length"]
+    centimetres = min(max(round(len(radii_mm) * _section_mm(rate) / 10, 6), length.minimum), length.maximum)
+    areas = ((radii_mm / MM_A_RADIUS) ** 2).round(3).clip(_AREA.minimum, _AREA.maximum)
+    return {"free_form": 1, "tract_length": centimetres}, {"areas": areas.tolist()}
+
+
 VOICE = Model(
     name="voice",
     parameters=grouped(
@@ -56,7 +136,7 @@ VOICE = Model(
     tables={
         **COMMON_TABLES,
         "areas": Table(
-            {"area": Parameter(0.01, 20, 3, "cm²", "Cross-section.")},
+            {"area": _AREA},
             min_rows=1,
             max_rows=256,
             default=((3.0,),),
@@ -66,5 +146,9 @@ VOICE = Model(
     },
     highest_hz=2100,
     shortest_period=12,
+    picture=PICTURE,
+    depict=depict,
+    respond=respond,
+    reshape=reshape,
     design=design,
 )

@@ -11,6 +11,20 @@ _CYLINDERS = 140
 _LARYNX_AREA = 0.6  # cm²
 _LARYNX_END, _PHARYNX_START = 0.1, 0.16  # as shares of the length
 
+# F1 to F3 in Hz.
+FORMANTS: dict[str, tuple[int, int, int]] = {
+    "i": (270, 2290, 3010),
+    "ɪ": (390, 1990, 2550),
+    "ɛ": (530, 1840, 2480),
+    "æ": (660, 1720, 2410),
+    "ʌ": (640, 1190, 2390),
+    "ɑ": (730, 1090, 2440),
+    "ɔ": (570, 840, 2410),
+    "ʊ": (440, 1020, 2240),
+    "u": (300, 870, 2240),
+    "ɝ": (490, 1350, 1690),
+}
+
 # Areas in cm², at even steps from the bottom of the pharynx to the lips.
 VOWELS: dict[str, tuple[float, ...]] = {
     "i": (2.25, 5.19, 6.9, 4.13, 2.66, 1.1, 0.38, 0.44, 1.13, 2.07),  # [ 270 2290 3008 3520] Hz

@@ -33,7 +33,7 @@ def feed(bench_address, lengths_address, waves_address, ledger_address, ticks):
             leaving = delay.read(line, bench.cells, length, head, mode)
             delay.write(line, bench.cells, head, waves[head])
             waves[head] = leaving
-            ledger[2 * head], ledger[2 * head + 1] = delay.plus_line(no_energy(), line)
+            ledger[2 * head], ledger[2 * head + 1], _ = delay.plus_line(no_energy(), line)
 
 
 def through_line(inputs, lengths):

@@ -1,0 +1,27 @@
+"""Editing a preset under its sounding notes."""
+
+from synth.kernel.channels import assign
+from synth.kernel.jit import routine
+from synth.kernel.layout import ALL_CHANNELS, Stage
+from synth.kernel.memory import Record
+from synth.kernel.mixer import fit_body
+from synth.kernel.voices import group_of, touch
+
+
+@routine
+def replace_patch(kernel: Record, patch: int) -> None:
+    """Give every channel a patch, and with it the notes that play the channel's present one, if of that model."""
+    for index in range(kernel.parts_used):
+        part = kernel.parts[index]
+        current = part.used and part.patch == kernel.channels[part.channel].patch
+        if current and kernel.patches[part.patch].model == kernel.patches[patch].model:
+            part.patch = patch
+            fit_body(kernel, part)
+            touch(kernel, part.channel)
+    for index in range(kernel.voices_used):
+        voice = kernel.voices[index]
+        if voice.stage != Stage.FREE and kernel.parts[voice.part].patch == patch:
+            group = group_of(kernel, voice.model, voice.group)
+            group.patch[voice.lane] = patch
+            group.reshaped |= 1 << voice.lane
+    assign(kernel, ALL_CHANNELS, patch)

@@ -1,0 +1,57 @@
+"""Frequency responses of the kernel's parts, from the coefficients that it reports.
+
+``delay`` is the response of one sample of delay, exp(-jω), at each frequency wanted.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from synth.kernel.layout import F64, record
+
+TURN_VALUES = record(s=F64, c=F64)
+SHELF_VALUES = record(split=TURN_VALUES, allpass=TURN_VALUES, join=TURN_VALUES)
+_MOST_HALF_TURNS = 1200
+MM_A_RADIUS = 10 / np.sqrt(np.pi)  # the kernel's radius is the square root of an area in cm²
+
+
+def allpass(turn: np.void, delay: np.ndarray) -> np.ndarray:
+    return turn["s"] + turn["c"] ** 2 * delay / (1 + turn["s"] * delay)
+
+
+def shelf(values: np.void, delay: np.ndarray) -> np.ndarray:
+    split, join = values["split"], values["join"]
+    return split["c"] * join["c"] + split["s"] * join["s"] * allpass(values["allpass"], delay)
+
+
+def through_tube(junctions: np.ndarray, load: np.ndarray, delay: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For a wave entering the first section: what comes back, and what reaches the end, in size.
+
+    ``junctions`` are those between the sections, and ``load`` is the reflectance at the end.
+    """
+    reflected, passed = load * delay, np.ones_like(load)
+    for s, c in junctions[::-1].tolist():
+        onward = c / (1 + s * reflected)
+        reflected, passed = (s + c * reflected * onward) * delay, passed * onward
+    return reflected, passed * np.sqrt(delay) ** (len(junctions) + 1)
+
+
+def split_waves(waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A tube's even sections hold outgoing waves and its odd ones returning waves. Both, for every section."""
+    index = np.arange(len(waves))
+    return np.interp(index, index[::2], waves[::2]), np.interp(index, index[1::2], waves[1::2])
+
+
+def with_loop_resonances(
+    loop: Callable[[np.ndarray], np.ndarray], hz: np.ndarray, rate: int, samples: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """A loop's peaks are too sharp for a grid. Gives a grid with them and the dips between, and the peaks.
+
+    The loop's response is that of ``samples`` of delay times ``loop(delay)``.
+    """
+    grid = np.append(0.01, hz)
+    filters = loop(np.exp(-2j * np.pi * grid / rate))
+    turns = np.maximum.accumulate(grid * samples / rate - np.unwrap(np.angle(filters)) / (2 * np.pi))
+    halves = np.arange(np.ceil(2 * turns[1]), min(2 * turns[-1], 2 * turns[1] + _MOST_HALF_TURNS))
+    marks = np.interp(halves / 2, turns, grid)
+    return np.union1d(hz, marks), marks[halves % 2 == 0]
