@@ -44,7 +44,7 @@ class Backend:
                 #: The one client that lists the ports, for as long as this lives.
                 self.client = self.new_client(client_name)
                 self.port_names()  # JACK's client fails only when it is used
-                self.name: str = library.get_api_display_name(self._api)
+                self.name: str = library.get_api_display_name(self._api).replace("Jack", "JACK")
                 return
         raise WaveloomError(
             "there is no MIDI system. On Linux, load the ALSA sequencer ('sudo modprobe snd-seq') "
