@@ -95,7 +95,8 @@ class ControlPanel(QFrame):
             row.setSpacing(0)
             row.addStretch()
             for name in names:
-                row.addWidget(self._make_knob(name, preset.parameters[name]), 1)
+                knob = self._make_knob(name, preset.parameters[name])
+                row.addWidget(knob, knob.sizeHint().width())  # a long label gets more of the room
             row.addStretch()
             self._pages.insertWidget(index, page)
             self.tabs.setTabData(self.tabs.addTab(group), group)

@@ -33,7 +33,7 @@ class Knob(ValueControl):
         self.setMaximumWidth(max(124, self.sizeHint().width()))
 
     def sizeHint(self) -> QSize:
-        width = max(84, self.fontMetrics().horizontalAdvance(self.label) + 12)
+        width = max(84, self.fontMetrics().horizontalAdvance(self.label) + 8)
         return QSize(width, _LARGEST_DIAL + 2 * _LINE_HEIGHT)
 
     def minimumSizeHint(self) -> QSize:

@@ -24,6 +24,7 @@ from gui.quantities import label_of, position_of, value_at
 
 MOST_ROUTES = 16
 _CONTROLLERS = [f"cc{number}" for number in range(120)]
+_ROW_HEIGHT = 24
 _FIRST_AMOUNT = 0.6  # of the bar's travel: enough to be heard
 _EMPTY = "No routes yet. A route lets an LFO, the envelope, velocity or a controller move any parameter."
 
@@ -90,6 +91,8 @@ class RouteRow(QWidget):
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 2, 0)
         layout.setSpacing(6)
+        for control in self.controls:
+            control.setFixedHeight(_ROW_HEIGHT)
         layout.addWidget(number)
         layout.addWidget(self.source, 4)
         layout.addWidget(self.via, 4)
@@ -164,7 +167,7 @@ class MatrixEditor(QWidget):
         sheet = QWidget()
         self._list = QVBoxLayout(sheet)
         self._list.setContentsMargins(0, 2, 0, 0)
-        self._list.setSpacing(3)
+        self._list.setSpacing(2)
         self._list.addWidget(self._empty, 1)
         self._list.addStretch()
         self._scroll = QScrollArea()

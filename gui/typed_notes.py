@@ -1,6 +1,7 @@
 """The computer keyboard as a piano."""
 
-from PyQt6.QtCore import QEvent, QObject, Qt, pyqtSignal
+from PyQt6 import sip
+from PyQt6.QtCore import QEvent, QObject, Qt, pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QFocusEvent, QGuiApplication, QKeyEvent
 from PyQt6.QtWidgets import (
     QAbstractButton,
@@ -76,7 +77,10 @@ class TypedNotes(QObject):
         for place in [*self._held, SUSTAIN]:
             self._release(place)
 
+    @pyqtSlot()
     def follow_focus(self) -> None:
+        if sip.isdeleted(self._owner):
+            return  # the focus moves once more as a widget is destroyed
         window, focus = self._owner.window(), QApplication.focusWidget()
         assert window
         window.installEventFilter(self)
