@@ -22,8 +22,8 @@ _CENTRED = Qt.AlignmentFlag.AlignCenter
 class Knob(ValueControl):
     """The amber arc is the value that was set, and the teal mark is where modulation has taken it."""
 
-    learn_requested = pyqtSignal()
-    unlearn_requested = pyqtSignal()
+    learn_requested = pyqtSignal(arguments=[])
+    unlearn_requested = pyqtSignal(arguments=[])
 
     def __init__(self, name: str, parameter: synth.Parameter) -> None:
         super().__init__(label_of(name), parameter)

@@ -27,8 +27,8 @@ def note_name(key: int) -> str:
 class Piano(QWidget):
     """A key is louder the nearer to its front edge it is pressed."""
 
-    pressed = pyqtSignal(int, int)
-    released = pyqtSignal(int)
+    pressed = pyqtSignal(int, int, arguments=["key", "velocity"])
+    released = pyqtSignal(int, arguments=["key"])
 
     def __init__(self) -> None:
         super().__init__()

@@ -48,19 +48,20 @@ class TypedNotes(QObject):
     event of every frame through Python.
     """
 
-    pressed = pyqtSignal(int, int)
-    released = pyqtSignal(int)
-    sustained = pyqtSignal(bool)
-    octave_changed = pyqtSignal(int)
+    pressed = pyqtSignal(int, int, arguments=["key", "velocity"])
+    released = pyqtSignal(int, arguments=["key"])
+    sustained = pyqtSignal(bool, arguments=["is_down"])
+    octave_changed = pyqtSignal(int, arguments=["octave"])
 
     def __init__(self, owner: QWidget) -> None:
-        super().__init__(owner)
+        super().__init__()
+        QObject.setParent(self, owner)
         self.octave = 4
         self._owner = owner
         self._held: dict[str, int] = {}
         self._is_sustained = False
         self._is_tabbing = self._came_by_tab = False
-        app = QApplication.instance()
+        app: QObject | None = QApplication.instance()
         assert isinstance(app, QApplication)
         app.focusChanged.connect(self.follow_focus)
 
@@ -83,9 +84,9 @@ class TypedNotes(QObject):
             return  # the focus moves once more as a widget is destroyed
         window, focus = self._owner.window(), QApplication.focusWidget()
         assert window
-        window.installEventFilter(self)
+        QObject.installEventFilter(window, self)
         if focus and focus.window() is window:
-            focus.installEventFilter(self)  # installing it again does nothing
+            QObject.installEventFilter(focus, self)  # installing it again does nothing
         elif focus:
             self.release_all()
         self._came_by_tab, self._is_tabbing = self._is_tabbing, False

@@ -23,9 +23,9 @@ _SHIFT = Qt.KeyboardModifier.ShiftModifier
 class Entry(QLineEdit):
     """The field that opens over a control's value."""
 
-    submitted = pyqtSignal()
-    cancelled = pyqtSignal()
-    left = pyqtSignal()
+    submitted = pyqtSignal(arguments=[])
+    cancelled = pyqtSignal(arguments=[])
+    left = pyqtSignal(arguments=[])
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
@@ -65,8 +65,8 @@ class Entry(QLineEdit):
 class ValueControl(QWidget):
     """Emits ``edited`` for each change that the user makes, and ``finished`` after each gesture."""
 
-    edited = pyqtSignal(float)
-    finished = pyqtSignal()
+    edited = pyqtSignal(float, arguments=["value"])
+    finished = pyqtSignal(arguments=[])
 
     def __init__(self, label: str, parameter: synth.Parameter) -> None:
         super().__init__()

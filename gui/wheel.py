@@ -25,7 +25,7 @@ _DIRECTIONS: dict[int, int] = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}
 class Wheel(QWidget):
     """If its range goes below zero, it springs back to zero when it is let go."""
 
-    moved = pyqtSignal(int)
+    moved = pyqtSignal(int, arguments=["value"])
 
     def __init__(self, caption: str, name: str, low: int, high: int) -> None:
         super().__init__()
