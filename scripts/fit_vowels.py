@@ -61,6 +61,5 @@ def fit(hz: tuple[int, ...], place: float, gap: float, lips: float) -> np.ndarra
 if __name__ == "__main__":
     for vowel, gesture in GESTURES.items():
         shape = fit(FORMANTS[vowel], *gesture).round(2)
-        print(
-            f'    "{vowel}": {tuple(shape.tolist())},  # {formants(vowel_areas(shape)).round().astype(int)} Hz'
-        )
+        reached = formants(vowel_areas(shape)).round().astype(int)
+        print(f'    "{vowel}": {tuple(shape.tolist())},  # {reached} Hz')

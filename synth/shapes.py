@@ -28,13 +28,8 @@ class Tube:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class String:
-    """Displacements from the bridge to the nut, and the reflection coefficient of each junction in the loop.
-
-    ``pluck`` and ``pickup`` are shares of the length, for this note.
-    """
+    """Displacements from the bridge to the nut, and the reflection coefficient of each junction."""
 
     vertical: np.ndarray
     horizontal: np.ndarray
-    pluck: float
-    pickup: float
     coefficients: dict[str, float]

@@ -1,13 +1,13 @@
 """What the kernel is doing, for a program to draw."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from synth.errors import PresetError
 from synth.kernel.instance import Instance, joined_energy
-from synth.kernel.layout import EVENT, PERIOD, SCOPE_FRAMES, Command, Mode
+from synth.kernel.layout import EVENT, SCOPE_FRAMES, Command, Mode
 from synth.kernel.midi_numbers import Status
 from synth.models import MODELS
 from synth.parameters import Rows
@@ -21,7 +21,7 @@ _LOWEST_HZ, _HIGHEST_HZ = 30.0, 12_000.0
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """A frequency response, with its highest point at 0 dB, and the frequencies at which the model resonates."""
+    """A frequency response, with its highest point at 0 dB, and where the model resonates."""
 
     hz: np.ndarray
     db: np.ndarray
@@ -30,8 +30,8 @@ class Response:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Snapshot:
-    """One moment. ``model``, ``key``, ``hz``, ``values`` and ``shape`` are of the newest note that is held, or
-    else of the newest that still sounds. In silence ``shape`` is None and ``values`` is empty.
+    """One moment. ``model``, ``key``, ``hz``, ``values`` and ``shape`` are of the newest note that is held,
+    or else of the newest that still sounds. In silence ``shape`` is None and ``values`` is empty.
     """
 
     sample_rate: int
@@ -59,7 +59,7 @@ class Snapshot:
     _body_modes: Rows = ()
 
     def response(self) -> Response | None:
-        """The note's linear response, from the kernel's coefficients and through the body. It takes a few ms."""
+        """The note's linear response, from the kernel's coefficients and through the body."""
         if self.model is None:
             return None
         model = MODELS[self.model]
@@ -115,7 +115,7 @@ def read_picture(picture: np.void, presets: Mapping[int, Preset], rate: int) -> 
         keys=frozenset(np.flatnonzero(picture["keys"]).tolist()),
         channel_values=named(presets.get(int(picture["channel_patch"])), "channel_values"),
         values=values,
-        **note,  # type: ignore[arg-type]
+        **note,
     )
 
 
@@ -125,8 +125,10 @@ def snapshot_of(preset: Preset, key: int = 60, sample_rate: int = 48000) -> Snap
     patch = instance.state["patches"][:1]
     patch[0], instance.state["dry"] = design_patch(preset, sample_rate, voiced=False), True
     patch["route_count"], patch["mode"] = 0, Mode.POLY
-    instance.process(np.array([(0, Command.MIDI, Status.NOTE_ON, key, 100, 0)], EVENT), PERIOD)
-    return read_picture(instance.observe(), {0: preset}, sample_rate)
+    if attack := preset.parameters.get("attack"):  # until the breath has come, a tube is damped
+        patch["values"][0, MODELS[preset.model].index("attack")] = attack.minimum
+    instance.process(np.array([(0, Command.MIDI, Status.NOTE_ON, key, 100, 0)], EVENT), sample_rate // 100)
+    return replace(read_picture(instance.observe(), {0: preset}, sample_rate), values=dict(preset.values))
 
 
 def with_profile(preset: Preset, radii_mm: np.ndarray, sample_rate: int = 48000) -> Preset:

@@ -57,7 +57,7 @@ def test_the_voices_response_is_the_spectrum_of_its_whisper(name):
     whisper = {"voicing": 0, "breath_noise": 1}
     preset = synth.load_preset(name).with_values(whisper)
     presets = (preset, preset.with_values({"free_form": 1, "nasality": 0}))
-    grid, powers = signal.welch([note(each, 45, 100, 6) for each in presets], 48000, nperseg=8192)
+    grid, powers = signal.welch(np.array([note(each, 45, 100, 6) for each in presets]), 48000, nperseg=8192)
     responses = [synth.snapshot_of(each).response() for each in presets]
     band = (grid > 150) & (grid < 4000)
     predicted = np.interp(grid[band], responses[0].hz, responses[0].db - responses[1].db)
@@ -124,6 +124,6 @@ def test_ordinary_playing_never_saturates(rate):
 
 def test_a_lossless_tract_sung_at_its_resonance_saturates_and_is_counted():
     lossless = {"wall_loss": 0, "glottal_loss": 0, "lip_radiation": 0, "tract_length": 35000 / (4 * 440)}
-    engine = engine_for(synth.load_preset("voice").with_tables({"areas": [0.1]}), **lossless)
-    assert abs(play(engine, 1, on(69, 127))).max() < 0.9
+    engine = engine_for(synth.load_preset("voice").with_tables({"areas": [3]}), **lossless)
+    assert abs(play(engine, 3, on(69, 127))).max() < 0.9
     assert engine.snapshot().saturations > 0

@@ -80,6 +80,7 @@ def _is_note_off(event: Record) -> bool:
 def _gather_events(live: Record, kernel: Record, first: int, frames: int) -> int:
     """Merge the two queues into ``live.due``, from ``first`` on. Gives the new length."""
     arrivals, score = live.arrivals, live.score
+    discard(score.ring, min(max(acquire(live.score_cancelled) - score.ring.read[0], 0), waiting(score.ring)))
     arrived, scored, length = waiting(arrivals.ring), waiting(score.ring), first
     while length < count(live.due):
         arrival = arrivals.items[arrivals.ring.read[0] & (EVENT_SLOTS - 1)]

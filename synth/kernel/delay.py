@@ -143,7 +143,7 @@ def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Word
 
 @inline
 def peek(cells: Row, head: int, samples: Reals) -> Reals:
-    """The wave written some samples ago, for the output. It is not spent, so it must not go back in a loop."""
+    """The wave written some samples ago, for the output. It is not spent, so it must not enter a loop."""
     whole = floor(samples)
     newer, wrap = head - widen(to_words(whole)), count(cells) - 1
     return blend(

@@ -103,7 +103,7 @@ class Mode(IntEnum):
 EVENT = record(frame=I64, command=I64, target=I64, first=I64, second=I64, value=F64)
 FRAME = np.dtype([("left", np.float32), ("right", np.float32)])
 
-PROFILE = record(compliance=(F64, PROFILE_STEPS + 1), mass=(F64, PROFILE_STEPS + 1))
+PROFILE = record(steps=I64, compliance=(F64, PROFILE_STEPS + 1), mass=(F64, PROFILE_STEPS + 1))
 
 # Eight resonances of a body. One with no spring is a lowpass.
 MODES = record(frequency=REALS, q=REALS, spring=REALS, left=REALS, right=REALS)

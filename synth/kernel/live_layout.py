@@ -34,6 +34,7 @@ ANCHOR = record(seconds=F64, frame=I64)
 LIVE = record(
     state=I64,  # the kernel's address
     clock=CLOCK,
+    score_cancelled=(I64, 1),  # how many of the score's events, from its first ever, are not to be played
     capture_wanted=(I64, 1),
     capture_start=(I64, 1),  # the first frame captured, plus one
     anchors=(ANCHOR, 2),  # when the last two bursts of callbacks began

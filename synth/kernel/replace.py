@@ -10,7 +10,7 @@ from synth.kernel.voices import group_of, touch
 
 @routine
 def replace_patch(kernel: Record, patch: int) -> None:
-    """Give every channel a patch, and with it the notes that play the channel's present one, if of that model."""
+    """Give every channel a patch, and the notes that play the channel's present one too, if of that model."""
     for index in range(kernel.parts_used):
         part = kernel.parts[index]
         current = part.used and part.patch == kernel.channels[part.channel].patch

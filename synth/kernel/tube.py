@@ -16,7 +16,7 @@ from synth.kernel.arithmetic import Energy, plus_wave
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn, turn
 from synth.kernel.lanes import Reals, bits_of, every, mask_of, maximum, where
-from synth.kernel.layout import MAX_RATE, PROFILE_STEPS, REALS, WORDS, record
+from synth.kernel.layout import MAX_RATE, REALS, WORDS, record
 from synth.kernel.maths import blend, exp2, log2, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance, any_moving, ramps_in
@@ -81,8 +81,8 @@ def cut(profile: Record, length: float, beyond: float, radii: Row, sections: int
     compliance_before = mass_before = 0.0
     for index in range(sections):
         filled = min(max(length - index, 0.0), 1.0)
-        position = min((index + 1) / length, 1.0) * PROFILE_STEPS
-        step = min(int(position), PROFILE_STEPS - 1)
+        position = min((index + 1) / length, 1.0) * profile.steps
+        step = min(int(position), profile.steps - 1)
         share = position - step
         compliance = length * ((1 - share) * profile.compliance[step] + share * profile.compliance[step + 1])
         mass = length * ((1 - share) * profile.mass[step] + share * profile.mass[step + 1])

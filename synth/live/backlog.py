@@ -47,6 +47,9 @@ class Backlog:
         while self._messages and self._deliver(*self._messages[0]):
             self._messages.popleft()
 
+    def clear(self) -> None:
+        self._messages.clear()
+
     def _thin(self) -> None:
         latest: dict[object, Message] = {}
         for message in self._messages:

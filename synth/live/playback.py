@@ -1,11 +1,12 @@
 """Feeding a MIDI file to a running engine."""
 
 from array import array
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from synth.midi import Score
-from synth.midi.held import Held
+from synth.midi.held import Held, is_release
 from synth.overlaps import early_note_offs
 from synth.performance import end_frame
 
@@ -23,6 +24,7 @@ class Piece:
     bounds: array
     data: bytes
     length: int
+    rate: int
 
     @classmethod
     def of_score(cls, score: Score, rate: int) -> "Piece":
@@ -33,7 +35,7 @@ class Piece:
                 frames.append(round(message.time * rate))
                 data.extend(message.bytes())
                 bounds.append(len(data))
-        return cls(frames, bounds, bytes(data), end_frame(score.seconds, rate))
+        return cls(frames, bounds, bytes(data), end_frame(score.seconds, rate), rate)
 
 
 class Playback:
@@ -42,6 +44,8 @@ class Playback:
     def __init__(self, piece: Piece, start: int, schedule: Callable[[bytes, int], None]) -> None:
         self._piece, self._schedule = piece, schedule
         self._held = Held()
+        self._releases: deque[tuple[int, bytes]] = deque()
+        self._lookback = round(2 * AHEAD_SECONDS * piece.rate)
         self._next = 0
         self._is_fed = False
         self._latest = self.start = start
@@ -57,18 +61,30 @@ class Playback:
             data = piece.data[piece.bounds[place] : piece.bounds[place + 1]]
             self._next, self._latest = place + 1, self.start + piece.frames[place]
             self._held.follow(data)
-            self._schedule(data, self._latest)
+            self._hand_over(data, self._latest)
+        while self._releases and self._releases[0][0] < until - self._lookback:
+            self._releases.popleft()
         if self._next == len(piece.frames) and self.end <= until:
-            self.stop(self.end)
-
-    def stop(self, frame: int) -> None:
-        """Ends at ``frame``, or else after the last message that has been handed over."""
-        if not self._is_fed:
-            self._is_fed = True
             # A frame later, since the engine ignores a note-off on the frame of a restrike.
-            self.end = max(frame, self._latest + 1)
-            for data in self._held.lift():
-                self._schedule(data, self.end)
+            self._finish(max(self.end, self._latest + 1))
+
+    def cut(self, frame: int) -> None:
+        """Ends now. The engine must first drop what it was handed: the releases in that are sent again."""
+        for due, data in self._releases:
+            if due >= frame:
+                self._schedule(data, frame)
+        self._releases.clear()
+        self._finish(frame)
+
+    def _finish(self, frame: int) -> None:
+        self._is_fed, self.end = True, frame
+        for data in self._held.lift():
+            self._hand_over(data, frame)
+
+    def _hand_over(self, data: bytes, frame: int) -> None:
+        if is_release(data):
+            self._releases.append((frame, data))
+        self._schedule(data, frame)
 
     def is_over(self, frame: int) -> bool:
         return self._is_fed and frame > self.end

@@ -196,7 +196,7 @@ class Player:
         self._link.call("play", Piece.of_score(score, self._rate))
 
     def stop(self) -> None:
-        """End the file, within a second, and let its notes ring out."""
+        """End the file, and let its notes ring out."""
         self._link.call("stop")
 
     def record(self, output: PathName) -> Take:

@@ -127,6 +127,12 @@ class RealtimeEngine(Engine):
             with self._lock:
                 self._score.add(frame, events)
 
+    def cancel_schedule(self) -> None:
+        """Drop what ``schedule`` was given and has not played, note-offs too."""
+        with self._lock:
+            self._score.clear()
+            self._live["score_cancelled"] = self._live["score"]["ring"]["written"][0]
+
     def flush(self) -> None:
         """Pass on what has waited for room or for its time. Call this every few milliseconds."""
         with self._lock:

@@ -141,14 +141,14 @@ class Session:
         with self._lock:
             self.stop()
             start = self._look().frame + round(LEAD_SECONDS * self.rate)
-            start = max(start, self._playback.end) if self._playback else start
             self._playback = Playback(piece, start, self.engine.schedule)
             self._playback.feed(start + round(AHEAD_SECONDS * self.rate))
 
     def stop(self) -> None:
         with self._lock:
             if self._playback:
-                self._playback.stop(self._look().frame)
+                self.engine.cancel_schedule()
+                self._playback.cut(self._look().frame)
 
     def record(self, take: Take) -> None:
         self.stop_recording()

@@ -17,6 +17,13 @@ def is_note_off(data: bytes) -> bool:
     return data[0] & 0xF0 in (NOTE_ON, NOTE_OFF) and not is_note_on(data)
 
 
+def is_release(data: bytes) -> bool:
+    """Whether it lifts a key or a pedal."""
+    if data[0] & 0xF0 == CONTROL:
+        return data[1] in _ENDS_ALL_NOTES or (data[1] in _PEDALS and not data[2])
+    return is_note_off(data)
+
+
 def key_of(data: bytes) -> tuple[int, int]:
     """The channel, and the note or controller."""
     return data[0] & 0x0F, data[1]

@@ -36,10 +36,11 @@ def through_tube(junctions: np.ndarray, load: np.ndarray, delay: np.ndarray) -> 
     return reflected, passed * np.sqrt(delay) ** (len(junctions) + 1)
 
 
-def split_waves(waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A tube's even sections hold outgoing waves and its odd ones returning waves. Both, for every section."""
-    index = np.arange(len(waves))
-    return np.interp(index, index[::2], waves[::2]), np.interp(index, index[1::2], waves[1::2])
+def split_waves(waves: np.ndarray, first: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """Even sections hold outgoing waves and odd ones returning waves. Gives both, from ``first`` on."""
+    index = np.arange(first, len(waves))
+    even, odd = index[index % 2 == 0], index[index % 2 == 1]
+    return np.interp(index, even, waves[even]), np.interp(index, odd, waves[odd])
 
 
 def with_loop_resonances(

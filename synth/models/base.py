@@ -40,9 +40,9 @@ TUBE_PARAMETERS = {
     "reflection1": Parameter(
         -0.9, 0.9, 0, "", "A reflection added at one junction; a narrowing is positive."
     ),
-    "reflection1_at": Parameter(0, 1, 0.35, "", "Where, from the first junction to the open end."),
-    "reflection2": Parameter(-0.9, 0.9, 0, "", "Another."),
-    "reflection2_at": Parameter(0, 1, 0.75, "", "Where."),
+    "reflection1_at": Parameter(0, 1, 0.35, "", "Where it is, from the first junction to the open end."),
+    "reflection2": Parameter(-0.9, 0.9, 0, "", "A second added reflection."),
+    "reflection2_at": Parameter(0, 1, 0.75, "", "Where the second is."),
 }
 
 BREATH_PARAMETERS = {
@@ -77,8 +77,8 @@ class Model:
     sound in the highest octave that does.
     ``self_oscillating`` models find their own pitch, so they are tuned by playing them when they load.
 
-    ``picture`` is the record that its kernel's ``observe`` fills. From one, at a sample rate, ``depict`` gives
-    its shape, and ``respond`` gives frequencies (those asked for, or more), the response there, and the
+    ``picture`` is the record that its kernel's ``observe`` fills. From one, ``depict`` gives the model's
+    shape, and ``respond`` gives frequencies (those asked for, or more), the response there, and the
     resonances. ``reshape`` gives the values and tables with which a tube's sections have some radii in mm.
     """
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth.kernel.layout import PROFILE, PROFILE_STEPS
+from synth.kernel.layout import PROFILE
 
 
 def profile(areas_cm2: Sequence[float] | np.ndarray) -> np.ndarray:
@@ -14,9 +14,8 @@ def profile(areas_cm2: Sequence[float] | np.ndarray) -> np.ndarray:
     differences across a section say what uniform section stands in for it.
     """
     areas = np.asarray(areas_cm2, dtype=float)[::-1]
-    edges = np.arange(len(areas) + 1) / len(areas)
-    steps = np.arange(PROFILE_STEPS + 1) / PROFILE_STEPS
     record = np.zeros((), PROFILE)
+    record["steps"] = len(areas)
     for field, density in (("compliance", areas), ("mass", 1 / areas)):
-        record[field] = np.interp(steps, edges, np.append(0, np.cumsum(density)) / len(areas))
+        record[field][1 : len(areas) + 1] = np.cumsum(density) / len(areas)
     return record

@@ -70,7 +70,7 @@ def _section_mm(rate: int) -> float:
 
 
 def depict(picture: np.void, rate: int) -> Tube:
-    """The delay line is the cylinder's whole round trip: its newer half stands for the way out."""
+    """The delay line is the cylinder's whole round trip: its newer half is the way back to the reed."""
     sections, (newer, older) = picture["sections"], np.split(picture["cylinder"], 2)
     outgoing, returning = split_waves(picture["waves"][:sections])
     return Tube(
@@ -82,8 +82,8 @@ def depict(picture: np.void, rate: int) -> Tube:
         outgoing=outgoing,
         returning=returning,
         lead_mm=float(picture["line"]) * _section_mm(rate),
-        lead_outgoing=-newer,
-        lead_returning=older[::-1],
+        lead_outgoing=older,
+        lead_returning=newer[::-1],
     )
 
 

@@ -71,8 +71,6 @@ def depict(picture: np.void, rate: int) -> String:
     return String(
         vertical=vertical,
         horizontal=horizontal,
-        pluck=float(picture["pluck"]),
-        pickup=float(picture["pickup_position"]),
         coefficients={name: float(value) for name, value in coefficients.items()},
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from synth.kernel.layout import F64, I64, PROFILE, record
+from synth.kernel.layout import F64, I64, PROFILE, PROFILE_STEPS, record
 from synth.models.acoustics import MM_A_RADIUS, SHELF_VALUES, TURN_VALUES, shelf, split_waves, through_tube
 from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
 from synth.models.profile import profile
@@ -73,18 +73,18 @@ def _section_mm(rate: int) -> float:
 def depict(picture: np.void, rate: int) -> Tube:
     """The whole sections from the glottis on. A part of one, at the glottis, is left out."""
     end = picture["pharynx"] + picture["mouth"]
-    sections = int(picture["length"] + 1e-6)
+    sections = int(picture["length"] + 1e-3)
     reflections, (behind, ahead, _) = picture["junctions"]["s"][:end].copy(), picture["velum"] ** 2
     reflections[picture["pharynx"]] = (behind - ahead) / (behind + ahead)
-    outgoing, returning = split_waves(picture["waves"][:end])
+    outgoing, returning = split_waves(picture["waves"][:end], end - sections)
     return Tube(
         ends=("glottis", "lips"),
         edges_mm=(np.arange(sections + 1) + picture["length"] - sections) * _section_mm(rate),
         radii_mm=picture["radii"][end - sections : end] * MM_A_RADIUS,
         radius_range_mm=(np.sqrt(_AREA.minimum) * MM_A_RADIUS, np.sqrt(_AREA.maximum) * MM_A_RADIUS),
         reflections=reflections[end - sections + 1 :],
-        outgoing=4 * outgoing[-sections:],
-        returning=4 * returning[-sections:],
+        outgoing=4 * outgoing,
+        returning=4 * returning,
         vowels={vowel: formants[:2] for vowel, formants in FORMANTS.items()},
     )
 
@@ -138,7 +138,7 @@ VOICE = Model(
         "areas": Table(
             {"area": _AREA},
             min_rows=1,
-            max_rows=256,
+            max_rows=PROFILE_STEPS,
             default=((3.0,),),
             help="A free-form tract: cylinders of equal length, from the glottis to the lips.",
             enables="free_form",

@@ -28,9 +28,15 @@ def test_a_piece_is_fed_as_render_plays_it_and_ends_with_nothing_held(piece):
     assert playback.is_over(6100)
 
 
-def test_stopping_releases_after_what_is_already_queued(piece):
+@pytest.mark.parametrize(("fed", "frame"), [(1100, 500), (4500, 3900), (6400, 5700)])
+def test_a_cut_lifts_at_once_whatever_could_still_be_down(piece, fed, frame):
     playback, sent = start(piece)
-    playback.feed(1100)
-    playback.stop(500)
+    playback.feed(fed)
+    played = [data for due, data in sent if due < frame]
+    sent.clear()
+    playback.cut(frame)
     playback.feed(9000)
-    assert sent[2:] == [(1051, "803c40"), (1051, "b04000")]
+    assert {due for due, _ in sent} == {frame}
+    last = {data[2:4]: data for data in played + [data for _, data in sent]}
+    assert all(data.startswith("80") or data == "b04000" for data in last.values())
+    assert playback.is_over(frame + 1)

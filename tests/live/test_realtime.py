@@ -8,6 +8,7 @@ import mido
 import numpy as np
 import pytest
 
+import synth
 from synth.kernel.live_layout import EVENT_SLOTS
 from synth.live.realtime import RealtimeEngine, clock
 from tests.listening import cc, engine_for, level, off, on, pitch_at, sysex
@@ -124,6 +125,31 @@ def test_messages_from_several_threads_all_arrive_in_each_threads_order():
         heard += device.engine.take_events()
     for channel in range(3):
         assert [data[2] << 7 | data[1] for _, data in heard if data[0] & 15 == channel] == list(range(5000))
+
+
+def test_a_cancelled_schedule_plays_nothing_more_and_takes_new_messages():
+    device = Device("harp")
+    device.engine.start_capture()
+    for frame in range(100, 100 + 2 * EVENT_SLOTS):
+        device.engine.schedule(cc(1, 5).bytes(), frame)
+    device.run()
+    device.engine.cancel_schedule()
+    device.engine.schedule(cc(1, 6).bytes(), 0)
+    device.run(3)
+    assert [data[2] for _, data in device.engine.take_events()] == [5] * 28 + [6]
+
+
+def test_snapshots_follow_the_stream_and_an_update_reaches_a_sounding_note():
+    device = Device("voice")
+    device.engine.schedule(on(50).bytes(), 0)
+    device.run(10)
+    assert device.engine.snapshot().values["vowel"] == 5
+    device.engine.update_preset(synth.load_preset("soprano"))
+    for _ in range(20):
+        device.run(10)
+        snapshot = device.engine.snapshot()
+    assert snapshot.values["tract_length"] == 14.8
+    assert snapshot.seconds == pytest.approx(210 * 128 / 48000, abs=1 / 70)
 
 
 def test_fading_out_is_smooth_and_final():

@@ -1,0 +1,110 @@
+"""What the pictures of the instrument share. Every pen is thin, for wide ones are slow."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from gui import theme
+
+Align = Qt.AlignmentFlag
+_NOTE_NAMES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
+
+
+def note_name(key: int) -> str:
+    return f"{_NOTE_NAMES[key % 12]}{key // 12 - 1}"
+
+
+def tint(colour: str, alpha: int) -> QColor:
+    result = QColor(colour)
+    result.setAlpha(alpha)
+    return result
+
+
+def pen(colour: str | QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    return QPen(QColor(colour), 1, style)
+
+
+def points(xs: np.ndarray, ys: np.ndarray) -> QPolygonF:
+    return QPolygonF([QPointF(x, y) for x, y in zip(xs.tolist(), ys.tolist(), strict=True)])
+
+
+def write(
+    painter: QPainter,
+    x: float,
+    y: float,
+    text: str,
+    align: Align = Align.AlignHCenter,
+    colour: str = theme.DIM_TEXT,
+) -> None:
+    """Text whose middle height is at ``y``, with its left, middle or right at ``x``."""
+    left = x - {Align.AlignLeft: 0, Align.AlignHCenter: 300, Align.AlignRight: 600}[align]
+    painter.setPen(QColor(colour))
+    painter.drawText(QRectF(left, y - 10, 600, 20), align | Align.AlignVCenter, text)
+
+
+@contextmanager
+def canvas(widget: QWidget) -> Iterator[QPainter]:
+    """A painter on a dark well, with small text."""
+    painter = QPainter(widget)
+    try:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(pen(theme.DIM_TEXT if widget.hasFocus() else theme.WELL))
+        painter.setBrush(QColor(theme.WELL))
+        painter.drawRoundedRect(QRectF(widget.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        font = painter.font()
+        font.setPixelSize(11)
+        painter.setFont(font)
+        yield painter
+    finally:
+        painter.end()
+
+
+def coefficient_axis(painter: QPainter, area: QRectF) -> None:
+    for share, label in ((0, "+1"), (0.5, "0"), (1, "−1")):
+        y = round(area.top() + share * area.height()) + 0.5
+        painter.setPen(pen(theme.LINE, Qt.PenStyle.SolidLine if label == "0" else Qt.PenStyle.DotLine))
+        painter.drawLine(QPointF(area.left(), y), QPointF(area.right(), y))
+        write(painter, area.left() - 7, y, label, Align.AlignRight)
+
+
+def coefficient_y(area: QRectF, coefficient: float) -> float:
+    return area.center().y() - coefficient * area.height() / 2
+
+
+class AutoGain:
+    """Scales waves to fill their picture. It follows a fading note only so far, so that the fade shows."""
+
+    def __init__(self, least: float) -> None:
+        self._least = self._peak = least
+
+    def __call__(self, *waves: np.ndarray) -> float:
+        peak = max((float(abs(wave).max()) for wave in waves if len(wave)), default=0.0)
+        self._peak = max(peak, 0.995 * self._peak, self._least)
+        return 1 / self._peak
+
+
+class Card(QFrame):
+    """A panel with a heading, a remark beside it, and a row for its contents."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.setObjectName("panel")
+        self.heading, self.remark = QLabel(title), QLabel()
+        self.heading.setObjectName("heading")
+        self.remark.setStyleSheet(f"color: {theme.DIM_TEXT}")
+        self.remark.setMinimumWidth(1)  # a long remark must not widen the window
+        self.top, self.row = QHBoxLayout(), QHBoxLayout()
+        self.top.addWidget(self.heading)
+        self.top.addWidget(self.remark, 1)
+        self.column = column = QVBoxLayout(self)
+        column.setContentsMargins(10, 6, 10, 8)
+        column.setSpacing(4)
+        self.top.setSpacing(12)
+        self.row.setSpacing(8)
+        column.addLayout(self.top)
+        column.addLayout(self.row, 1)
