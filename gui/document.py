@@ -65,10 +65,10 @@ class State:
 
 class Document(QObject):
     #: After every change, undo and load.
-    changed = pyqtSignal(object)
+    changed = pyqtSignal(object, arguments=["preset"])
     #: Another preset was opened. It comes just before ``changed``.
-    opened = pyqtSignal(object)
-    gesture_ended = pyqtSignal()
+    opened = pyqtSignal(object, arguments=["preset"])
+    gesture_ended = pyqtSignal(arguments=[])
 
     def __init__(self, preset: synth.Preset, path: Path | None = None) -> None:
         super().__init__()

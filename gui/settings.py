@@ -10,6 +10,8 @@ from PyQt6.QtCore import QObject, pyqtSignal
 import synth
 from gui.storage import NewerVersionError, read_record, write_record
 
+RATES = (44100, 48000, 88200, 96000, 192000)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
@@ -35,7 +37,7 @@ class Choices:
 class Settings(QObject):
     """With no ``path``, nothing is kept."""
 
-    notice = pyqtSignal(str)
+    notice = pyqtSignal(str, arguments=["text"])
 
     def __init__(self, path: Path | None = None) -> None:
         super().__init__()

@@ -31,14 +31,14 @@ class Sound(QObject):
     """Plays the document through a `synth.Player` or, with no device or ``audio=False``, silently."""
 
     #: A `synth.Snapshot`, about 40 times a second.
-    updated = pyqtSignal(object)
+    updated = pyqtSignal(object, arguments=["snapshot"])
     #: A `synth.PlayerStatus`, several times a second.
-    status_changed = pyqtSignal(object)
-    bindings_changed = pyqtSignal()
+    status_changed = pyqtSignal(object, arguments=["status"])
+    bindings_changed = pyqtSignal(arguments=[])
     #: The player is starting, or has started.
-    output_changed = pyqtSignal()
-    panicked = pyqtSignal()
-    notice = pyqtSignal(str)
+    output_changed = pyqtSignal(arguments=[])
+    panicked = pyqtSignal(arguments=[])
+    notice = pyqtSignal(str, arguments=["text"])
 
     def __init__(self, document: Document, settings: Settings | None = None, *, audio: bool = True) -> None:
         super().__init__()
@@ -52,6 +52,8 @@ class Sound(QObject):
         self.device: str | None = None
         #: Why nothing is heard, if that is so.
         self.problem: str | None = None
+        #: Whether the default devices stand in for the chosen ones.
+        self.is_on_fallback = False
         self.tuning: synth.Tuning | None = None
         self.status: synth.PlayerStatus | None = None
         self.bindings = [synth.Binding(*pair, None) for pair in self._settings.choices.bindings]
@@ -137,7 +139,7 @@ class Sound(QObject):
         """Open the devices that the settings name. After a ``failure``, carry on silently instead."""
         self._starts += 1
         self._binding_requests += 1
-        self.is_ready, self.status = False, None
+        self.is_ready, self.is_on_fallback, self.status = False, False, None
         self._sent, self._is_tuned = self._document.preset, True
         self._echoes.expect(self._sent.values)
         start = partial(self._start, self._starts, self._sent, self._settings.choices, failure)
@@ -214,7 +216,7 @@ class Sound(QObject):
             self._follow_controllers(snapshot)
             self.updated.emit(snapshot)
 
-    def _follow_controllers(self, snapshot: "synth.Snapshot") -> None:
+    def _follow_controllers(self, snapshot: synth.Snapshot) -> None:
         preset, bound = self._document.preset, {binding.name for binding in self.bindings}
         moved = {
             name: min(max(value, preset.parameters[name].minimum), preset.parameters[name].maximum)
@@ -288,6 +290,7 @@ class Sound(QObject):
                 if _devices(fallback) != _devices(choices):
                     with suppress(synth.WaveloomError):
                         player = attempt(fallback)
+                        self.is_on_fallback = True
                         self._say(f"{error} For now, the default is used.")
                         return player
             raise

@@ -101,6 +101,11 @@ def test_only_root_installs_system_packages(checkout):
     assert "sudo apt-get install absent\n" in checkout.result.stderr
 
 
+def test_run_opens_the_editor_unless_told_otherwise(checkout):
+    assert checkout.run("run", USER_ID="0")[-1] == "apt-get install libportaudio2"
+    assert checkout.result.stdout.splitlines()[-1] == "edit"
+
+
 def test_live_play_and_its_tests_bring_their_system_packages(checkout):
     checkout.run("test")
     assert checkout.run("run", "render", USER_ID="0") == []

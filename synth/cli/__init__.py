@@ -9,10 +9,10 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from synth.cli import audit, console, demo, devices, play, presets, render, signals
+from synth.cli import audit, console, demo, devices, edit, play, presets, render, signals
 from synth.errors import WaveloomError
 
-COMMANDS = (demo, render, play, presets, devices, audit)
+COMMANDS = (demo, render, play, edit, presets, devices, audit)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -6,6 +6,8 @@ import pytest
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
+from PyQt6.QtCore import QEvent
+
 import synth
 from gui.document import Document
 from gui.sound import Sound
@@ -49,3 +51,34 @@ def document(qapp):
 @pytest.fixture
 def sound(start_sound, document):
     return start_sound(document)
+
+
+@pytest.fixture
+def open_window(qtbot, qapp):
+    """Opens the whole editor, silent unless asked, and waits until it plays."""
+    from gui.app import open_editor
+    from gui.style import apply_style
+
+    load_kernel()
+    if not qapp.styleSheet():
+        apply_style(qapp)
+    windows = []
+
+    def start(preset=None, audio=False):
+        windows.append(window := open_editor(preset, audio))
+        window.show()
+        window.activateWindow()
+        qtbot.waitUntil(lambda: window.sound.is_idle and window.isActiveWindow(), timeout=PATIENCE * 1000)
+        return window
+
+    yield start
+    for window in windows:
+        window.finish(keep_unsaved=False)
+        window.close()
+        window.deleteLater()
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def window(open_window):
+    return open_window("harp")

@@ -1,0 +1,59 @@
+"""Makes docs/editor.png from the real window, with a note sounding.
+
+Usage: .venv/bin/python scripts/screenshot.py [PRESET [OUTPUT]]
+
+It needs no display, and leaves the user's settings alone. With no audio output the status bar says so:
+`jackd -d dummy` is one to use. QT_SCALE_FACTOR=2 gives twice the pixels.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import mido
+from PyQt6.QtCore import QEventLoop, QTimer
+from PyQt6.QtWidgets import QApplication
+
+from gui.app import open_editor
+from gui.style import apply_style
+
+PICTURE = Path(__file__).resolve().parents[1] / "docs" / "editor.png"
+PHRASE = ((50, 1.2), (53, 0.8), (57, 0.8), (55, 1.2))  # keys and seconds; the last is held
+
+
+def run_until(is_done: Callable[[], bool]) -> None:
+    loop, timer = QEventLoop(), QTimer()
+    timer.timeout.connect(lambda: is_done() and loop.quit())
+    timer.start(10)
+    loop.exec()
+
+
+def run_for(seconds: float) -> None:
+    end = time.monotonic() + seconds
+    run_until(lambda: time.monotonic() > end)
+
+
+def main(preset: str = "voice", output: str = str(PICTURE)) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(QT_QPA_PLATFORM="offscreen", WAVELOOM_SETTINGS=folder, WAVELOOM_PRESETS=folder)
+        app = QApplication([])
+        apply_style(app)
+        window = open_editor(preset)
+        window.show()
+        run_until(lambda: window.sound.is_idle)
+        for key, seconds in PHRASE:
+            window.sound.send(mido.Message("control_change", control=123))  # all notes off
+            window.sound.send(mido.Message("note_on", note=key, velocity=100))
+            run_for(seconds)
+        window.notices.hide()
+        is_saved = window.grab().save(output)
+        window.close()
+    if not is_saved:
+        sys.exit(f"{output}: cannot be written. Name a PNG file in a folder that exists.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
