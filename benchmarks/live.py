@@ -197,7 +197,6 @@ def endure(caller, silence, outside, seconds):
     print("Memory by fifths, MB:", *(f"{memory[round((len(memory) - 1) * n / 5)]:.1f}" for n in range(6)))
     report_latency("Latency, notes at a block's start", outside.latencies["start"])
     report_latency("Latency, notes anywhere in a block", outside.latencies["middle"])
-    print("  RtMidi's JACK back end drops a message's place in the block, so those sound early by that much.")
 
 
 def flood(title, caller, outside, seconds):

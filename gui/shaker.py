@@ -17,7 +17,7 @@ _QUIETER_DB = 9  # for a random tube can resonate right on the note
 
 class Shaker(QObject):
     def __init__(self, document: Document, sound: Sound, parent: QObject) -> None:
-        super().__init__(parent)
+        QObject.__init__(self, parent)
         self._document, self._sound = document, sound
         self._keys: list[int] = []
         self._steps = 0

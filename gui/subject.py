@@ -9,10 +9,10 @@ from gui.sound import Sound
 
 class Subject(QObject):
     #: At most once a frame.
-    changed = pyqtSignal()
+    changed = pyqtSignal(arguments=[])
 
     def __init__(self, document: Document, sound: Sound, parent: QObject) -> None:
-        super().__init__(parent)
+        QObject.__init__(self, parent)
         self.document, self._sound = document, sound
         self._live: synth.Snapshot | None = None
         self._resting: synth.Snapshot | None = None

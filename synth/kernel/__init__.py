@@ -1,4 +1,5 @@
 """Everything that runs on the audio thread. Private.
 
-``layout``, ``cache`` and ``instance`` are plain Python and import no Numba; the rest is compiled.
+``layout``, ``live_layout``, ``midi_numbers``, ``cache``, ``instance``, ``queue`` and ``clock`` are Python's
+side, and import no Numba. The rest is compiled.
 """

@@ -16,6 +16,7 @@ from numba.core.registry import cpu_target
 from synth.kernel.cache import EXPORTS, SYMBOL_PREFIX, Compiled, host_machine
 from synth.kernel.callback import callback
 from synth.kernel.entry import process
+from synth.kernel.jack_midi import jack_process
 from synth.kernel.observer import observe
 from synth.kernel.rings import pull, push
 from synth.kernel.sections import KERNELS
@@ -37,11 +38,7 @@ define i64 @{name}({arguments}) {{
 }}
 """
 _FUNCTIONS: dict[str, Any] = {
-    "process": process,
-    "callback": callback,
-    "push": push,
-    "pull": pull,
-    "observe": observe,
+    each.__name__: each for each in (process, callback, push, pull, observe, jack_process)
 }
 
 

@@ -11,7 +11,7 @@ from synth.kernel.memory import Record, count, row_at
 from synth.kernel.midi_numbers import Status
 from synth.kernel.observer import observe
 from synth.kernel.rings import discard, has_room, push, waiting
-from synth.kernel.system import acquire, address_of, call, release
+from synth.kernel.system import acquire, address_of, release, seconds_on
 from synth.kernel.voices import count_playing
 
 _CONTINUE, _OUTPUT_UNDERFLOW = 0, 4  # PortAudio's paContinue and paOutputUnderflow
@@ -33,12 +33,6 @@ _CALMING_SECONDS = 0.15  # for shed voices to die and the rest to close ranks
 _FEWEST_VOICES = 4
 
 _live_at, _state_at, _frames_at = row_at(LIVE), row_at(STATE), row_at(FRAME)
-
-
-@inline
-def _seconds(clock: Record) -> float:
-    call(clock.function, clock.arguments[0], clock.arguments[1])
-    return clock.counts[0] * clock.scales[0] + clock.counts[1] * clock.scales[1]
 
 
 @inline
@@ -139,7 +133,7 @@ def callback(
     live, frames = _live_at(live_address, 0, 1)[0], frames & _UNSIGNED_LONG
     if not frames:
         return _CONTINUE
-    kernel, report, started = _state_at(live.state, 0, 1)[0], live.report, _seconds(live.clock)
+    kernel, report, started = _state_at(live.state, 0, 1)[0], live.report, seconds_on(live.clock)
     report.delay = _keep_time(live, kernel, started, frames)
     events = _gather_events(live, kernel, _govern(live, kernel), frames)
     process(live.state, address_of(live.due[0]), events, out_address, frames)
@@ -153,7 +147,7 @@ def callback(
     out, report.peak = _frames_at(out_address, 0, frames), 0.0
     for frame in range(frames):
         report.peak = max(report.peak, abs(out[frame].left), abs(out[frame].right))
-    live.ended = _seconds(live.clock)
+    live.ended = seconds_on(live.clock)
     report.load = (live.ended - started) * kernel.rate / frames
     live.strain += _STRAIN_FOLLOWS * (min(report.load, _WORST_LOAD) - live.strain)
     report.frame, report.voices = kernel.now, min(kernel.sounding, kernel.polyphony)

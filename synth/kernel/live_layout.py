@@ -9,6 +9,7 @@ EVENT_SLOTS = 4096
 ECHO_SLOTS = 1 << 17
 REPORT_SLOTS = 1 << 13
 PICTURE_SLOTS = 4
+MIDI_SLOTS = 1 << 16  # for each input
 AUDIO_SLOTS = 1 << 20
 
 _OWN_CACHE_LINE = (I64, 16)
@@ -53,4 +54,21 @@ LIVE = record(
     pictures=_queue(PICTURE, PICTURE_SLOTS),
     audio=_queue(FRAME, AUDIO_SLOTS),
     due=(EVENT, 2 * EVENT_SLOTS + 1),
+)
+
+# A piece of a MIDI message. ``left`` counts the message's bytes from here to its end.
+PACKET_BYTES = 7
+PACKET = record(seconds=F64, left=I64, bytes=I64)
+
+JACK_INPUT = record(
+    get_buffer=I64,  # libjack's functions
+    get_event_count=I64,
+    get_event=I64,
+    port=I64,
+    rate=F64,
+    clock=CLOCK,
+    event=record(frame=I64, size=I64, data=I64),  # a jack_midi_event_t
+    packet=PACKET,
+    lost=I64,
+    packets=_queue(PACKET, MIDI_SLOTS),
 )

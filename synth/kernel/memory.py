@@ -82,7 +82,7 @@ def _load(context: Any, builder: Any, address: Any, dtype: np.dtype) -> Any:
         return _row(builder, address, _I64(dtype.shape[0]))
     if isinstance(kind, RecordType):
         return address
-    value = builder.load(_pointer(context, builder, address, dtype), align=4)
+    value = builder.load(_pointer(context, builder, address, dtype), align=min(dtype.itemsize, 4))
     return unpack(builder, value) if dtype == CELLS else value
 
 
@@ -95,7 +95,7 @@ def _store(context: Any, builder: Any, address: Any, dtype: np.dtype, value: Any
     else:
         raise TypeError(f"cannot store {given} in {kind}")
     value = pack(builder, value) if dtype == CELLS else value
-    builder.store(value, _pointer(context, builder, address, dtype), align=4)
+    builder.store(value, _pointer(context, builder, address, dtype), align=min(dtype.itemsize, 4))
 
 
 @infer_getattr

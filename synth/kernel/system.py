@@ -6,7 +6,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
+from synth.kernel.jit import inline
+from synth.kernel.memory import Record
+
+_I64 = ir.IntType(64)
 
 
 def _first(builder: Any, row: Any) -> Any:
@@ -38,11 +41,18 @@ def address_of(typer: Any, record: Any) -> Any:
 
 
 @intrinsic
-def call(typer: Any, function: Any, first: Any, second: Any) -> Any:
-    """Call the C function at an address with two integers, and ignore its result."""
+def call(typer: Any, function: Any, first: Any, second: Any, third: Any) -> Any:
+    """Call a C function by address, with up to three integers. A 32-bit result has junk above it."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.call(builder.inttoptr(args[0], ir.FunctionType(_I32, [_I64, _I64]).as_pointer()), args[1:])
-        return context.get_dummy_value()
+        return builder.call(
+            builder.inttoptr(args[0], ir.FunctionType(_I64, [_I64] * 3).as_pointer()), args[1:]
+        )
 
-    return types.none(types.int64, types.int64, types.int64), emit
+    return types.int64(*[types.int64] * 4), emit
+
+
+@inline
+def seconds_on(clock: Record) -> float:
+    call(clock.function, clock.arguments[0], clock.arguments[1], 0)
+    return clock.counts[0] * clock.scales[0] + clock.counts[1] * clock.scales[1]

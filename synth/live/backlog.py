@@ -1,11 +1,11 @@
 """Events that wait in Python because the kernel's queue is full."""
 
 from collections import deque
-from collections.abc import Callable
 
 from synth.events import Event
 from synth.kernel.layout import Command
 from synth.kernel.midi_numbers import Status
+from synth.kernel.queue import Queue
 
 _LONGEST = 20_000  # messages: seconds of a flood, which only a stalled device leaves unplayed
 
@@ -32,8 +32,8 @@ class Backlog:
     So the last note-off of every key, and the last position of every pedal, always arrive.
     """
 
-    def __init__(self, deliver: Callable[[int, list[Event]], bool]) -> None:
-        self._deliver = deliver
+    def __init__(self, queue: Queue) -> None:
+        self._queue = queue
         self._messages: deque[Message] = deque()
         self._longest = _LONGEST
 
@@ -44,7 +44,10 @@ class Backlog:
             self._thin()
 
     def flush(self) -> None:
-        while self._messages and self._deliver(*self._messages[0]):
+        while self._messages:
+            when, events = self._messages[0]
+            if not self._queue.put([(when, *event) for event in events]):
+                return
             self._messages.popleft()
 
     def clear(self) -> None:

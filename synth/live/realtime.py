@@ -11,11 +11,12 @@ import numpy as np
 from synth.engine import Engine
 from synth.events import Event, event, events_of, messages_in
 from synth.kernel.cache import load_kernel
+from synth.kernel.clock import clock, describe_clock
 from synth.kernel.instance import commit_pages, zeroed_pages
-from synth.kernel.layout import EVENT, Command
+from synth.kernel.layout import Command
 from synth.kernel.live_layout import LIVE, REPORT, REPORT_SLOTS
+from synth.kernel.queue import Queue
 from synth.live.backlog import Backlog
-from synth.live.clock import clock, describe_clock
 from synth.patch import design_patch
 from synth.preset import Preset
 from synth.snapshot import Snapshot, read_picture
@@ -41,28 +42,6 @@ class Status:
     uncaptured_frames: int = 0  # lost to a capture that was not taken in time
 
 
-class _Queue:
-    """Python's end of one lock-free ring."""
-
-    def __init__(self, live: np.void, address: int, name: str) -> None:
-        self._dtype, self._ring = live[name]["items"].dtype, live[name]["ring"]
-        self._ring["slots"], self._ring["item_bytes"] = len(live[name]["items"]), self._dtype.itemsize
-        self._address = address + live.dtype.fields[name][1]  # type: ignore[index]
-        self._push, self._pull = load_kernel().function("push"), load_kernel().function("pull")
-
-    def __len__(self) -> int:
-        """Only a hint, while the other side is running."""
-        return int(self._ring["written"][0] - self._ring["read"][0])
-
-    def put(self, when: int, events: list[Event]) -> bool:
-        items = np.array([(when, *event) for event in events], EVENT)
-        return self._push(self._address, items.ctypes.data, len(items)) > 0
-
-    def take(self) -> np.ndarray:
-        items = np.empty(len(self), self._dtype)
-        return items[: self._pull(self._address, items.ctypes.data, len(items))]
-
-
 class RealtimeEngine(Engine):
     """Give PortAudio ``callback_address`` and ``user_data``, for an interleaved stereo float32 stream.
 
@@ -78,12 +57,11 @@ class RealtimeEngine(Engine):
         describe_clock(self._live["clock"])
         self.callback_address, self.user_data = load_kernel().address("callback"), self._memory.ctypes.data
         arrivals, score, self._echoes, self._reports, self._audio = (
-            _Queue(self._live, self.user_data, name)
-            for name in ("arrivals", "score", "echoes", "reports", "audio")
+            Queue(self._memory, LIVE, name) for name in ("arrivals", "score", "echoes", "reports", "audio")
         )
-        self._pictures = _Queue(self._live, self.user_data, "pictures")
+        self._pictures = Queue(self._memory, LIVE, "pictures")
         self._snapshot = Snapshot(sample_rate=self.sample_rate)
-        self._arrivals, self._score = Backlog(arrivals.put), Backlog(score.put)
+        self._arrivals, self._score = Backlog(arrivals), Backlog(score)
         self._later: list[tuple[float, int, list[Event]]] = []  # a heap, by time and then order
         self._latest = np.zeros((), REPORT)
         self._histogram = np.zeros(2 * LOAD_STEPS + 1, np.int64)

@@ -188,7 +188,7 @@ class Session:
         if midi is False:
             return None
         try:
-            return MidiInputs(None if midi is True else midi, self.engine.receive, self.notify, clock)
+            return MidiInputs(None if midi is True else midi, self.engine.receive, self.notify)
         except WaveloomError as error:
             if midi is not None:
                 raise

@@ -51,8 +51,8 @@ class _Service:
         except WaveloomError as error:
             problems.append(str(error))
         try:
-            backend = Backend("Waveloom list", queue_size=1)
-            ports, system = backend.port_names(), backend.name
+            backend = Backend("Waveloom list")
+            ports, system = backend.client.sources(), backend.name
         except WaveloomError as error:
             problems.append(str(error))
         return Devices(

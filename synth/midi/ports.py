@@ -1,17 +1,14 @@
-"""MIDI input from every keyboard that is, or comes to be, plugged in.
+"""MIDI input from every keyboard that is, or comes to be, plugged in."""
 
-RtMidi's queues are polled. Its Python callback would take the GIL on the back end's real-time thread.
-"""
-
+import heapq
 import re
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
 
 from synth.errors import WaveloomError
-from synth.midi.arrivals import Arrivals
-from synth.midi.backend import Backend
+from synth.kernel.clock import clock
+from synth.midi.backend import Backend, Input
 from synth.midi.held import Held
 from synth.midi.limits import MAX_SYSEX_BYTES
 from synth.midi.score import SYSEX, data_length
@@ -19,7 +16,6 @@ from synth.names import fold
 
 CLIENT_NAME = "Waveloom"
 VIRTUAL_PORT = f"{CLIENT_NAME}:in"
-QUEUE_SIZE = 1 << 16  # messages that RtMidi keeps for each port
 _END_OF_SYSEX = 0xF7
 _PORT_NUMBER = re.compile(r" \d+(:\d+)?$")  # as ALSA and Windows append it
 
@@ -44,18 +40,16 @@ def is_playable(data: bytes) -> bool:
 
 
 class _Port:
-    def __init__(self, client: Any, opened_at: float) -> None:
+    def __init__(self, client: Input) -> None:
         self.client = client
         self.held = Held()
-        self.arrivals = Arrivals()
-        self.polled_at = opened_at
 
 
 class MidiInputs:
     """A virtual port, and every input whose name contains ``part``.
 
     Call `poll` often, and `rescan` a few times a second from any thread. ``receive`` is given each message
-    and its time on ``clock``. ``notify`` is given sentences for the user.
+    and its time on `clock`. ``notify`` is given sentences for the user.
     """
 
     def __init__(
@@ -63,20 +57,19 @@ class MidiInputs:
         part: str | None,
         receive: Callable[[bytes, float], None],
         notify: Callable[[str], None],
-        clock: Callable[[], float],
     ) -> None:
-        self._part, self._receive, self._notify, self._clock = part, receive, notify, clock
-        self._backend = Backend(CLIENT_NAME, QUEUE_SIZE)
+        self._part, self._receive, self._notify = part, receive, notify
+        self._backend = Backend(CLIENT_NAME)
         self._lock = threading.Lock()
         self._ports: dict[str, _Port] = {}
         self._refused: set[str] = set()
         if part is not None and not self._wanted():
-            names = ", ".join(self._backend.port_names())
+            names = ", ".join(self._backend.client.sources())
             fix = f"Choose from: {names}." if names else "Plug it in, or leave the name out to wait for it."
             raise WaveloomError(f"no MIDI input has {part!r} in its name. {fix}")
-        with suppress(*self._backend.errors):  # Windows has no virtual ports
-            self._backend.client.open_virtual_port("in")
-            self._ports[VIRTUAL_PORT] = _Port(self._backend.client, clock())
+        with suppress(OSError):  # Windows has no virtual ports
+            self._backend.client.offer()
+            self._ports[VIRTUAL_PORT] = _Port(self._backend.client)
         for name in self._wanted():
             self._open(name)
 
@@ -87,14 +80,15 @@ class MidiInputs:
 
     def poll(self) -> None:
         with self._lock:
-            for name, port in self._ports.items():
-                self._drain(name, port)
+            found = [messages for name, port in self._ports.items() if (messages := self._drain(name, port))]
+            for at, data in heapq.merge(*found, key=lambda message: message[0]) if found else ():
+                self._receive(data, at)
 
     def rescan(self) -> None:
         """Lets go of the ports that have gone, and opens those that have come."""
         try:
             wanted = self._wanted()
-        except self._backend.errors:
+        except OSError:
             return  # the list changed while it was being read
         self._refused.intersection_update(wanted)
         for name in self.names:
@@ -110,51 +104,42 @@ class MidiInputs:
             self._close(name)
 
     def _wanted(self) -> list[str]:
-        names = [name for name in self._backend.port_names() if name]
+        names = [name for name in self._backend.client.sources() if name]
         return names if self._part is None else matching(names, self._part)
 
     def _open(self, name: str) -> bool:
-        client, opened_at = None, self._clock()
+        client = None
         try:
             # A client for each, so that every message is known to come from one keyboard.
-            client = self._backend.new_client(f"{CLIENT_NAME} input")
-            names = client.get_ports()
-            if name in names:
-                client.open_port(names.index(name), "in")
-                # Ports are opened by number, and the numbers may just have moved.
-                if client.get_port_name(names.index(name)) == name:
-                    with self._lock:
-                        self._ports[name] = _Port(client, opened_at)
-                    return True
-        except self._backend.errors as error:
+            client = self._backend.new_input(f"{CLIENT_NAME} input")
+            if client.connect(name):
+                with self._lock:
+                    self._ports[name] = _Port(client)
+                return True
+        except OSError as error:
             self._refused.add(name)
             self._notify(f"{name} cannot be opened ({error}). Close what is using it, and plug it in again.")
         if client is not None:
-            client.delete()
+            client.close()
         return False
 
     def _close(self, name: str) -> None:
         with self._lock:
             port = self._ports.pop(name)
-            self._drain(name, port)
-            self._lift(port)
-        port.client.delete()
-
-    def _drain(self, name: str, port: _Port) -> None:
-        after, port.polled_at = port.polled_at, self._clock()
-        found = list(iter(port.client.get_message, None))
-        if not found:
-            return
-        times = port.arrivals.times([interval for _, interval in found], after, self._clock())
-        for (values, _), at in zip(found, times, strict=True):
-            if is_playable(data := bytes(values)):
-                port.held.follow(data)
+            for at, data in self._drain(name, port) + self._lift(port):
                 self._receive(data, at)
-        if len(found) >= QUEUE_SIZE - 1:
-            # A full queue drops what comes next, and that may have been note-offs.
-            self._lift(port)
-            self._notify(f"{name} sent more than could be queued, so its notes were released.")
+        port.client.close()
 
-    def _lift(self, port: _Port) -> None:
-        for data in port.held.lift(other.held for other in self._ports.values() if other is not port):
-            self._receive(data, self._clock())
+    def _drain(self, name: str, port: _Port) -> list[tuple[float, bytes]]:
+        found, overflowed = port.client.take()
+        messages = [(at, data) for at, data in found if is_playable(data)]
+        for _, data in messages:
+            port.held.follow(data)
+        if overflowed:  # what was dropped may have been note-offs
+            messages += self._lift(port)
+            self._notify(f"{name} sent more than could be queued, so its notes were released.")
+        return messages
+
+    def _lift(self, port: _Port) -> list[tuple[float, bytes]]:
+        others = (other.held for other in self._ports.values() if other is not port)
+        return [(clock(), data) for data in port.held.lift(others)]

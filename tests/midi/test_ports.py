@@ -8,12 +8,21 @@ import sys
 import pytest
 
 from synth.errors import WaveloomError
+from synth.kernel.live_layout import MIDI_SLOTS
 from synth.live.player import Player
 from synth.midi.ports import VIRTUAL_PORT, is_playable, matching
 from tests.cli.command import ROOT
 from tests.jack_rig import PATIENCE, Keyboard, Microphone
 from tests.listening import cc, detuning, hz, off, on, partial
 from tests.live.watching import wait_for_notice, wait_for_voices
+
+
+@pytest.fixture(params=["own", "rtmidi"])
+def start_server(request, start_server, monkeypatch):
+    """RtMidi's JACK back end stands in for ALSA, CoreMIDI and Windows, which go through the same class."""
+    monkeypatch.setenv("WAVELOOM_JACK_MIDI", request.param)
+    return start_server
+
 
 NAMES = ["Keystation:Keystation MIDI 1 28:0", "Midi Through:Midi Through Port-0 14:0", "Pads 1"]
 
@@ -106,22 +115,21 @@ def test_a_flood_with_clock_and_rubbish_in_it_leaves_no_stuck_note(server):
 
 
 OVERFLOW = """
-import sys, time
+import sys
 from synth.midi import ports
-ports.QUEUE_SIZE = 64
-inputs = ports.MidiInputs(None, lambda data, at: print(data.hex()), print, time.monotonic)
+inputs = ports.MidiInputs(None, lambda data, at: print(data.hex()), print)
 sys.stdin.read()
 inputs.poll()
 inputs.close()
 """
 
 
-def test_notes_are_released_if_even_rtmidis_queue_overflows(server):
-    keys = Keyboard(server)
+def test_notes_are_released_if_even_the_ports_own_queue_overflows(start_server):
+    keys = Keyboard(start_server(period=256))
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([sys.executable, "-c", OVERFLOW], cwd=ROOT, text=True, **pipes) as listener:
-        keys.wait_until_heard().send(on(60), *[cc(1, 5)] * 100, off(60))
-        *heard, notice = listener.communicate("", PATIENCE)[0].splitlines()
-    assert len(heard) < 100
+        keys.wait_until_heard().send(on(60), *[cc(1, 5)] * MIDI_SLOTS, off(60))
+        notice, *heard = listener.communicate("", PATIENCE)[0].splitlines()
+    assert len(heard) <= MIDI_SLOTS + 1
     assert (heard[0], heard[-1]) == ("903c64", "803c40")
     assert "released" in notice

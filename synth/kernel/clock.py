@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 
-def _address(function: Any) -> int:
+def address_of(function: Any) -> int:
     return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
@@ -27,7 +27,7 @@ if sys.platform == "win32":
         return counts.value * _SCALE
 
     def describe_clock(record: np.void) -> None:
-        record["function"] = _address(ctypes.windll.kernel32.QueryPerformanceCounter)
+        record["function"] = address_of(ctypes.windll.kernel32.QueryPerformanceCounter)
         record["arguments"], record["scales"] = (record["counts"].ctypes.data, 0), (_SCALE, 0)
 
 else:
@@ -38,7 +38,7 @@ else:
 
     def describe_clock(record: np.void) -> None:
         """Fill in a CLOCK record."""
-        record["function"] = _address(ctypes.CDLL(None).clock_gettime)
+        record["function"] = address_of(ctypes.CDLL(None).clock_gettime)
         record["arguments"], record["scales"] = (
             (time.CLOCK_MONOTONIC, record["counts"].ctypes.data),
             (1, 1e-9),
