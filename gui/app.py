@@ -35,6 +35,8 @@ def run(preset: str | None) -> int:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda *_: app.exit())
+    if screen := window.screen():
+        window.resize(window.size().boundedTo(screen.availableSize()))
     window.show()
     try:
         return app.exec()

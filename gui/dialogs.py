@@ -2,8 +2,17 @@
 
 from pathlib import Path
 
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QPushButton,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
+from gui.icons import icon
 from gui.labels import plain_label
 from gui.settings import Settings
 
@@ -67,6 +76,7 @@ def choose_file(
 ) -> Path | None:
     """An existing file or, with the suggested name ``new``, one to write. The folder is remembered."""
     dialog = QFileDialog(parent, title, settings.choices.last_folder, kinds)
+    _suit_the_theme(dialog)
     if new is None:
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     else:
@@ -79,3 +89,11 @@ def choose_file(
     if path:
         settings.update(last_folder=str(path.parent))
     return path
+
+
+def _suit_the_theme(dialog: QFileDialog) -> None:
+    """Where the system has no file dialog, Qt's own has black arrows and clipped columns."""
+    dialog.setViewMode(QFileDialog.ViewMode.List)
+    for name, picture in (("backButton", "previous"), ("forwardButton", "next"), ("toParentButton", "up")):
+        if button := dialog.findChild(QToolButton, name):
+            button.setIcon(icon(picture))

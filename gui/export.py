@@ -46,6 +46,7 @@ class ExportDialog(Dialog):
         self.format.addItems(_FORMATS)
         self.progress = QProgressBar()
         self.progress.setValue(0)
+        self.progress.hide()
         form = QFormLayout()
         form.setSpacing(8)
         for title, text in (("MIDI file", midi.name), ("Preset", preset.name)):
@@ -79,6 +80,7 @@ class ExportDialog(Dialog):
         )
         for widget in (self._export, self.rate, self.format):
             widget.setEnabled(False)
+        self.progress.show()
         self._thread = threading.Thread(target=self._render, args=(output, options), daemon=True)
         self._thread.start()
         self._timer.start(_POLL_MS)

@@ -109,7 +109,7 @@ class Header(QWidget):
 
     def _show_document(self, preset: synth.Preset) -> None:
         document, state = self._document, self._document.state
-        self.name.show_text(preset.name + (" •" if document.is_dirty else ""), str(document.path or ""))
+        self.name.show_text(("• " if document.is_dirty else "") + preset.name, str(document.path or ""))
         self.details.show_text(preset.description or f"{preset.category}, on the {preset.model} model")
         for button, side, end in ((self.a, state.a, 0), (self.b, state.b, 1)):
             button.setChecked(state.position == end)

@@ -17,6 +17,7 @@ _UNDO: list[Points] = [[(6, 3), (3, 6), (6, 9)], _HOOK]
 _STROKES: dict[str, list[Points]] = {
     "previous": [[(10, 3.5), (5.5, 8), (10, 12.5)]],
     "next": [[(6, 3.5), (10.5, 8), (6, 12.5)]],
+    "up": [[(3.5, 10), (8, 5.5), (12.5, 10)]],
     "undo": _UNDO,
     "redo": [[(_SIDE - x, y) for x, y in line] for line in _UNDO],
     "close": [[(4.5, 4.5), (11.5, 11.5)], [(4.5, 11.5), (11.5, 4.5)]],

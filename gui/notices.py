@@ -11,7 +11,7 @@ from gui.icons import icon
 from gui.labels import plain_label
 from gui.theme import ACCENT, LINE, RAISED
 
-_WIDTH = 420
+_WIDTH = 402
 _MARGIN = 10
 _MOST_SHOWN, _MOST_KEPT = 3, 500
 _LONGEST_SHOWN = 300

@@ -126,7 +126,9 @@ class SettingsDialog(Dialog):
         device, midi = self.device.currentData(), self.midi.currentData()
         self._show_devices(outputs, devices.midi_inputs, device, midi, " (not connected)")
         sentences = [problem[:1].upper() + problem[1:] for problem in devices.problems]
-        self.findings.setText("\n".join(sentences) or "Changing audio or MIDI stops notes and any recording.")
+        self.findings.setText(
+            "\n\n".join(sentences) or "Changing audio or MIDI stops notes and any recording."
+        )
         self._fit()
 
     def _show_devices(

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections import deque
+from collections.abc import Iterator
 
 import mido
 
@@ -19,21 +19,22 @@ class SilentPlayer(synth.Engine):
     def start(self) -> None:
         self._closed = threading.Event()
         self._file_lock = threading.Lock()
-        self._file: deque[mido.Message] = deque()
+        self._file: Iterator[mido.Message] = iter(())
+        self._next: mido.Message | None = None
         self._position: float | None = None
-        self._seconds = self._load = 0.0
+        self._length = self._seconds = self._load = 0.0
         self._thread = threading.Thread(target=self._run, name="waveloom silence", daemon=True)
         self._thread.start()
 
     def play(self, score: synth.Score) -> None:
-        messages = deque(score)
         with self._file_lock:
             self.release_all()
-            self._file, self._position = messages, 0.0
+            self._file, self._length, self._position = iter(score), score.seconds, 0.0
+            self._next = next(self._file, None)
 
     def stop(self) -> None:
         with self._file_lock:
-            self._file, self._position = deque(), None
+            self._position = None
             self.release_all()
 
     def panic(self) -> None:
@@ -79,9 +80,11 @@ class SilentPlayer(synth.Engine):
         with self._file_lock:
             if self._position is None:
                 return
-            while self._file and self._file[0].time < self._position + seconds:
-                message = self._file.popleft()
-                self.send(message, max(0, int((message.time - self._position) * self.sample_rate)))
-            self._position = self._position + seconds if self._file else None
-            if not self._file:
+            while self._next is not None and self._next.time < self._position + seconds:
+                self.send(self._next, max(0, int((self._next.time - self._position) * self.sample_rate)))
+                self._next = next(self._file, None)
+            if self._position > self._length:
+                self._position = None
                 self.release_all()
+            else:
+                self._position += seconds

@@ -62,7 +62,7 @@ class Sound(QObject):
         self._transient: set[str] = set()
         self._is_tuned = True
         self._echoes = Echoes()
-        self._starts = self._binding_requests = 0
+        self._starts = self._opens = self._binding_requests = 0
 
         # The other threads touch no Qt object: they leave things here for the next frame.
         self._inbox: deque[Callable[[], object]] = deque()
@@ -138,7 +138,6 @@ class Sound(QObject):
     def restart(self, failure: str | None = None) -> None:
         """Open the devices that the settings name. After a ``failure``, carry on silently instead."""
         self._starts += 1
-        self._binding_requests += 1
         self.is_ready, self.is_on_fallback, self.status = False, False, None
         self._sent, self._is_tuned = self._document.preset, True
         self._echoes.expect(self._sent.values)
@@ -147,6 +146,7 @@ class Sound(QObject):
         self.set_tuning(self.tuning)
         for binding in self.bindings:
             self._tell(partial(_bind, binding))
+        self._binding_requests += 1
         self.output_changed.emit()
 
     def close(self) -> None:
@@ -163,11 +163,17 @@ class Sound(QObject):
         self._jobs.add(lambda: self._player and action(self._player), key)
 
     def _set(self, name: str, value: float) -> None:
+        def apply(player: AnyPlayer) -> None:
+            if opens == self._opens:  # or else it was meant for a preset that may never have been loaded
+                player.set(name, value)
+
+        opens = self._opens
         self._echoes.expect({name: value})
-        self._tell(lambda player: player.set(name, value), ("set", name))
+        self._tell(apply, ("set", name))
 
     def _open(self, preset: synth.Preset) -> None:
         self._sent, self._is_tuned = preset, True
+        self._opens += 1
         self._transient.clear()
         self._echoes.expect(preset.values)
         self._tell(lambda player: player.set_preset(preset), "open")
@@ -196,8 +202,8 @@ class Sound(QObject):
         self._tell(lambda player: player.update_preset(preset, retune=retune), "update")
 
     def _rebind(self, name: str, new: list[synth.Binding], action: Callable[[AnyPlayer], object]) -> None:
-        self._binding_requests += 1
         self._tell(action)
+        self._binding_requests += 1
         self._keep_bindings([binding for binding in self.bindings if binding.name != name] + new)
 
     def _keep_bindings(self, bindings: list[synth.Binding]) -> None:
@@ -234,7 +240,7 @@ class Sound(QObject):
             self.is_ready, self.sample_rate, self.device, self.problem = True, rate, device, problem
             self.output_changed.emit()
             if problem:
-                self.notice.emit(f"No sound: {problem}")
+                self.notice.emit(f"No sound: {problem} To try again, choose Play > Reconnect the devices.")
 
     def _show_status(
         self, player: AnyPlayer, status: synth.PlayerStatus, bindings: list[synth.Binding], requests: int

@@ -186,8 +186,8 @@ class MainWindow(QMainWindow):
         return not is_busy or bool(ask(self, "Quit", "An export is under way. Abandon it?", "Abandon"))
 
     def _show_title(self) -> None:
-        mark = " •" if self.document.is_dirty else ""
-        self.setWindowTitle(f"{self.document.preset.name.replace('[*]', '[*][*]')}{mark} – Waveloom")
+        mark = "• " if self.document.is_dirty else ""
+        self.setWindowTitle(f"{mark}{self.document.preset.name.replace('[*]', '[*][*]')} – Waveloom")
 
 
 def _dropped(data: QMimeData | None) -> list[Path]:

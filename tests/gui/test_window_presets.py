@@ -2,8 +2,9 @@ import mido
 import numpy as np
 import pytest
 from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtGui import QContextMenuEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QLabel
+from PyQt6.QtWidgets import QApplication, QLabel
 
 import synth
 from gui.knob import Knob
@@ -159,6 +160,33 @@ def test_rename_keeps_edits_and_the_star_and_delete_uses_the_trash(lute, open_wi
     with answering(button("Discard")):
         click_preset(window, "harp")
     assert not window.commands.rename.isEnabled() and not window.commands.delete.isEnabled()
+
+
+def test_a_right_click_renames_a_preset_that_is_not_open(lute, window):
+    rows = window.browser.list
+    place = rows.visualItemRect(rows.item(listed(window).index("lute"))).center()
+    QApplication.sendEvent(rows.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, place, place))
+    menu = QApplication.activePopupWidget()
+    with answering(named("oud")):
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(menu.actions()[1]).center())
+    assert "oud" in listed(window) and window.document.preset.name == "harp"
+
+
+def test_details_are_an_undoable_edit_that_is_saved(lute, open_window):
+    def describe(dialog):
+        retype(dialog.category.lineEdit(), "Early music")
+        retype(dialog.description, "Gut strings")
+        button("Change")(dialog)
+
+    window = open_window("lute")
+    with answering(describe):
+        press(window, "Ctrl+D")
+    press(window, "Ctrl+S")
+    saved = synth.load_preset(lute)
+    assert (saved.category, saved.description) == ("Early music", "Gut strings")
+    assert window.browser.category.findText("Early music") > 0
+    press(window, "Ctrl+Z")
+    assert window.document.preset.category == "Other"
 
 
 def test_dropped_presets_are_copied_under_free_names_and_bad_ones_explained(window, tmp_path):
