@@ -21,7 +21,7 @@ from gui.app import open_editor
 from gui.style import apply_style
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "editor.png"
-PHRASE = ((50, 1.2), (53, 0.8), (57, 0.8), (55, 1.2))  # keys and seconds; the last is held
+PHRASE = ((50, 1.8), (53, 1.4), (57, 1.4), (55, 1.8))  # keys and seconds; the last is held
 
 
 def run_until(is_done: Callable[[], bool]) -> None:

@@ -60,8 +60,8 @@ def open_window(qtbot, qapp):
     from gui.style import apply_style
 
     load_kernel()
-    if not qapp.styleSheet():
-        apply_style(qapp)
+    font, palette, sheet = qapp.font(), qapp.palette(), qapp.styleSheet()
+    apply_style(qapp)
     windows = []
 
     def start(preset=None, audio=False):
@@ -77,6 +77,9 @@ def open_window(qtbot, qapp):
         window.close()
         window.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    qapp.setStyleSheet(sheet)
+    qapp.setPalette(palette)
+    qapp.setFont(font)
 
 
 @pytest.fixture
