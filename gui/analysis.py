@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
+from PyQt6.QtWidgets import QVBoxLayout
 
 import synth
 from gui import theme
@@ -68,8 +69,12 @@ class SoundView(Card):
         scope.setToolTip("The output, scaled to fit.")
         self._scope, self._scope_peak = add_curve(scope, theme.LIVE), 0.0
         self.meters = Meters()
-        self.row.addWidget(plot, 5)
-        self.row.addWidget(scope, 2)
+        scope.setMinimumHeight(48)
+        plots = QVBoxLayout()
+        plots.setSpacing(4)
+        plots.addWidget(plot, 5)
+        plots.addWidget(scope, 2)
+        self.row.addLayout(plots, 1)
         self.row.addWidget(self.meters)
         self._subject.changed.connect(self._show_response)
         sound.updated.connect(self._show_audio)

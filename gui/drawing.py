@@ -79,12 +79,13 @@ def coefficient_y(area: QRectF, coefficient: float) -> float:
 class AutoGain:
     """Scales waves to fill their picture. It follows a fading note only so far, so that the fade shows."""
 
-    def __init__(self, least: float) -> None:
+    def __init__(self, least: float, kept: float) -> None:
+        self._kept = kept  # of the last peak, at each frame
         self._least = self._peak = least
 
     def __call__(self, *waves: np.ndarray) -> float:
         peak = max((float(abs(wave).max()) for wave in waves if len(wave)), default=0.0)
-        self._peak = max(peak, 0.995 * self._peak, self._least)
+        self._peak = max(peak, self._kept * self._peak, self._least)
         return 1 / self._peak
 
 

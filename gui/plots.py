@@ -14,7 +14,7 @@ def fixed_plot(
     plot = pg.PlotWidget(background=theme.WELL, enableMenu=False)
     plot.setAccessibleName(name)
     plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    plot.setMinimumSize(110, 80)
+    plot.setMinimumSize(110, 70)
     plot.setMouseEnabled(False, False)
     plot.hideButtons()
     plot.setRange(xRange=x, yRange=y, padding=0)

@@ -27,7 +27,7 @@ class SafetyView(Card):
         self._last: synth.Snapshot | None = None
         self._history: deque[tuple[float, float, bool]] = deque()
 
-        left = {_ZERO: "none", 60.0: "60", 120.0: "120", 180.0: "180 dB"}
+        left = {_ZERO: "none", 80.0: "80", 160.0: "160 dB"}
         plot = fixed_plot(
             "Stored energy",
             (-_SECONDS, 0),

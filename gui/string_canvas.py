@@ -18,7 +18,7 @@ _PLUCK, _PICKUP = "pluck_position", "pickup_position"
 class StringCanvas(QWidget):
     def __init__(self, subject: Subject) -> None:
         super().__init__()
-        self._subject, self._gain = subject, AutoGain(0.05)
+        self._subject, self._gain = subject, AutoGain(0.05, 0.995)
         self._held: str | None = None
         self.setMouseTracking(True)
         self.setAccessibleName("String and its reflection coefficients")

@@ -1,10 +1,8 @@
 """Playing a MIDI file, recording and exporting."""
 
 import threading
-from collections.abc import Iterator
 from pathlib import Path
 
-import mido
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
@@ -18,16 +16,6 @@ from gui.sound import Sound
 MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
 _KINDS = f"MIDI files ({' '.join('*' + suffix for suffix in MIDI_SUFFIXES)});;All files (*)"
 _DRUM_CHANNEL = 9
-
-
-class _WithoutDrums(synth.Score):
-    """A file as an export plays it. The player must not skip the channel, since a keyboard may use it."""
-
-    def __init__(self, score: synth.Score) -> None:
-        vars(self).update(vars(score))
-
-    def __iter__(self) -> Iterator[mido.Message]:
-        return (each for each in super().__iter__() if getattr(each, "channel", None) != _DRUM_CHANNEL)
 
 
 class Transport(QObject):
@@ -111,7 +99,8 @@ class Transport(QObject):
             return
         warnings = list(score.warnings)
         if _DRUM_CHANNEL in score.channels and len(score.channels) > 1:
-            score = _WithoutDrums(score)
+            # Not left to the player, since a keyboard may be using that channel.
+            score = score.without_channel(_DRUM_CHANNEL)
             warnings.append("channel 10, the drum channel, is skipped")
         for warning in warnings if score.note_count else ["it has no notes"]:
             self.notice.emit(f"{path.name}: {warning}.")

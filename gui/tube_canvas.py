@@ -43,7 +43,7 @@ def _widening(reflection: float) -> float:
 class TubeCanvas(QWidget):
     def __init__(self, subject: Subject) -> None:
         super().__init__()
-        self._subject, self._gain = subject, AutoGain(0.05)
+        self._subject, self._gain = subject, AutoGain(0.01, 0.7)
         self._junction: int | None = None  # under the mouse, or chosen with the keys
         self._section: int | None = None
         self._held: tuple[synth.Tube, Geometry, np.ndarray] | None = None  # during a drag
@@ -58,16 +58,17 @@ class TubeCanvas(QWidget):
 
     def geometry_of(self, tube: synth.Tube) -> Geometry:
         width, height = self.width() - _LEFT - _RIGHT, self.height() - _TOP - _BOTTOM - _GAP
-        profile = QRectF(_LEFT, _TOP, width, 0.62 * height)
         usual = _USUAL_RADII_MM if tube.lead_mm else _USUAL_RADII_MM[1:]
         widest = next((mm for mm in usual if mm >= tube.radii_mm.max()), tube.radius_range_mm[1])
         length = 3 * tube.edges_mm[-1] if tube.lead_mm else max(tube.edges_mm[-1], _USUAL_LENGTH_MM)
-        scale = min(profile.height() / (2 * widest), width / length)
+        scale = min(0.62 * height / (2 * widest), width / length)
+        profile = QRectF(_LEFT, _TOP, width, max(2 * widest * scale, 0.45 * height))
         if self._held:
-            scale = self._held[1].scale
+            scale, profile = self._held[1].scale, self._held[1].profile
         spare = width - scale * tube.edges_mm[-1]
         edges = _LEFT + (spare if tube.lead_mm else spare / 2) + scale * tube.edges_mm
-        return Geometry(profile, QRectF(_LEFT, profile.bottom() + _GAP, width, 0.38 * height), scale, edges)
+        below = QRectF(_LEFT, profile.bottom() + _GAP, width, height - profile.height() - 4)
+        return Geometry(profile, below, scale, edges)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with canvas(self) as painter:
@@ -188,16 +189,16 @@ class TubeCanvas(QWidget):
 
     def _draw_waves(self, painter: QPainter, tube: synth.Tube, geometry: Geometry) -> None:
         gain = self._gain(tube.outgoing, tube.returning, tube.lead_outgoing, tube.lead_returning)
-        height = 0.75 * geometry.scale * float(np.median(tube.radii_mm))
+        heights = 0.85 * gain * geometry.scale * tube.radii_mm  # as a share of the room that there is
         centres, middle = (geometry.edges[1:] + geometry.edges[:-1]) / 2, geometry.profile.center().y()
         for colour, lead, waves in (
             (theme.LIVE_OTHER, tube.lead_returning, tube.returning),
             (theme.LIVE, tube.lead_outgoing, tube.outgoing),
         ):
             painter.setPen(pen(colour))
-            painter.drawPolyline(points(centres, middle - gain * height * waves))
+            painter.drawPolyline(points(centres, middle - heights * waves))
             painter.drawPolyline(
-                points(np.linspace(_LEFT, geometry.edges[0], len(lead)), middle - gain * height * lead)
+                points(np.linspace(_LEFT, geometry.edges[0], len(lead)), middle - heights[0] * lead)
             )
 
     def _draw_coefficients(self, painter: QPainter, tube: synth.Tube, geometry: Geometry) -> None:

@@ -133,8 +133,8 @@ class MainWindow(QMainWindow):
 
     def _lay_out_body(self) -> QWidget:
         meters = QVBoxLayout()
-        meters.addWidget(self.sound_view, 5)
-        meters.addWidget(self.safety, 4)
+        meters.addWidget(self.sound_view, 8)
+        meters.addWidget(self.safety, 5)
         views = QHBoxLayout()
         views.addWidget(self.instrument, 8)
         views.addLayout(meters, 5)

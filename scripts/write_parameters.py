@@ -17,7 +17,8 @@ def span(parameter: Parameter) -> str:
 def section(title: str, parameters: Mapping[str, Parameter], tables: Mapping[str, Table]) -> Iterator[str]:
     yield f"\n## {title}\n\n| Parameter | Range | Default | Curve | Meaning |\n|---|---|---|---|---|"
     for name, parameter in parameters.items():
-        yield f"| `{name}` | {span(parameter)} | {parameter.default:g} | {parameter.curve} | {parameter.help} |"
+        cells = (f"`{name}`", span(parameter), f"{parameter.default:g}", parameter.curve, parameter.help)
+        yield f"| {' | '.join(cells)} |"
     for name, table in tables.items():
         yield f"\nTable `{name}`, of {table.min_rows} to {table.max_rows} entries. {table.help}"
         if table.enables:

@@ -69,7 +69,7 @@ def choose_output(outputs: list[Output], part: str | None) -> Output:
     """The output with ``part`` in its label. A whole name goes before a part of one, then the default."""
     if not outputs:
         raise WaveloomError(
-            "there is no audio output. Plug one in or start a JACK server, or use 'waveloom render'."
+            "there is no audio output. Plug one in, or start a JACK server. Rendering needs neither."
         )
     wanted = fold(part or "")
     found = [output for output in outputs if wanted in fold(output.label)]

@@ -56,5 +56,10 @@ class Score:
                     data = code.to_bytes(3, "little")[: 1 + data_length(status)]
                     yield mido.Message.from_bytes(data, time=time)
 
+    def without_channel(self, channel: int) -> "Score":
+        """A copy of the same length, with no message on one channel (0 to 15)."""
+        kept = (self._codes & 0xFF == SYSEX) | (self._codes & 0x0F != channel)
+        return Score(self._times[kept], self._codes[kept], self._sysex, self.seconds, self.warnings)
+
     def __repr__(self) -> str:
         return f"<Score of {self.note_count} notes, {self.seconds:.3f} s>"

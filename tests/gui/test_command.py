@@ -11,6 +11,7 @@ import synth
 from tests.cli.command import ROOT
 from tests.jack_rig import PATIENCE, Microphone, wait_for
 from tests.listening import detuning
+from tests.x_server import virtual_display
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="about X11 and Linux's libraries")
 EDIT = [sys.executable, "-m", "synth", "edit"]
@@ -33,10 +34,8 @@ def advice(*arguments, **variables):
 def display():
     if not (shutil.which("Xvfb") and shutil.which("xdotool")) and not os.environ.get("CI"):
         pytest.skip("needs xvfb and xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        yield f":{int(server.stdout.readline())}"
-        server.terminate()
+    with virtual_display() as name:
+        yield name
 
 
 def test_no_display():

@@ -10,6 +10,7 @@ import pytest
 
 from synth.errors import MidiFileError
 from synth.midi import limits, read_midi
+from tests import songs
 from tests.midi.smf import END, TWO_NOTES, chunk, played, riff, smf, track
 from tests.shared_data import SHARED, needs_shared
 
@@ -215,3 +216,11 @@ def test_random_damage_gives_a_sound_score_or_a_midi_file_error(read):
         assert times == sorted(times)
         assert score.note_count == sum(each.type == "note_on" and each.velocity > 0 for each in messages)
     assert playable > 1000
+
+
+def test_a_channel_can_be_left_out_of_a_score(tmp_path):
+    reset = mido.Message("sysex", data=(0x7E, 0x7F, 9, 1))
+    path = songs.save_song(tmp_path / "a.mid", [reset, *songs.note(0, 1), *songs.note(1, 2, channel=9)])
+    score = read_midi(path).without_channel(0)
+    assert (score.channels, score.note_count, score.seconds) == ((9,), 1, 2)
+    assert [message.type for message in score] == ["sysex", "note_on", "note_off"]
