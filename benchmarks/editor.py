@@ -16,6 +16,7 @@ from contextlib import closing
 
 import numpy as np
 
+from benchmarks.awake import add_option, awake
 from benchmarks.live import BLOCK, PROBE_CHANNEL, RATE, Outside, report_latency
 from synth.kernel.cache import load_kernel
 from tests.jack_rig import Server
@@ -107,9 +108,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition(":")[0])
     parser.add_argument("--seconds", type=float, default=60, help="of each kind (default: %(default)s)")
     parser.add_argument("--preset", default="voice", help="one with a tube (default: %(default)s)")
+    add_option(parser)
     args = parser.parse_args()
     load_kernel()
     with (
+        awake(args),
         tempfile.TemporaryDirectory() as folder,
         virtual_display() as display,
         closing(Server(RATE, BLOCK, is_patient=False, is_urgent=True)) as server,

@@ -19,6 +19,7 @@ from pathlib import Path
 import jack
 import numpy as np
 
+from benchmarks.awake import add_option, awake
 from synth.kernel.cache import load_kernel
 from synth.live.player import Player
 from synth.live.realtime import LOAD_STEPS
@@ -244,10 +245,11 @@ def main():
     parser.add_argument("--minutes", type=float, default=10, help="of playing (default: %(default)s)")
     parser.add_argument("--flood", type=float, default=60, metavar="SECONDS", help="(default: %(default)s)")
     parser.add_argument("--preset", default="clarinet", help="one that sustains (default: %(default)s)")
+    add_option(parser)
     args = parser.parse_args()
     load_kernel()
     print(f"{VOICES} voices of {args.preset}, {RATE} Hz, {BLOCK} frames, {args.minutes:g} minutes")
-    with playing(args.preset, is_patient=False) as (caller, outside):
+    with awake(args), playing(args.preset, is_patient=False) as (caller, outside):
         with (
             closing(Server(RATE, BLOCK, is_patient=False, is_urgent=True)) as other,
             closing(Remote(run_silence, other.environment)) as silence,
@@ -255,7 +257,7 @@ def main():
             endure(caller, silence, outside, 60 * args.minutes)
         flood("Flood", caller, outside, args.flood)
     print("  In a dropout JACK itself may lose or repeat a block's messages. With --sync it does not:")
-    with playing(args.preset, is_patient=True) as (caller, outside):
+    with awake(args), playing(args.preset, is_patient=True) as (caller, outside):
         flood("Flood, synchronous server", caller, outside, args.flood)
 
 
