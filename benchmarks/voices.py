@@ -24,7 +24,9 @@ HERE = Path(__file__).resolve().parent
 
 
 def build_peer(folder: Path) -> Path:
-    subprocess.run([HERE.parent / "scripts/system-packages", "libstk-dev", "g++"], check=True)
+    # Left to itself, apt would meet STK's need for JACK's headers by replacing JACK 2 with JACK 1.
+    headers = [] if any(Path("/usr/lib").glob("*/libjack.so.0.0.*")) else ["libjack-jackd2-dev"]
+    subprocess.run([HERE.parent / "scripts/system-packages", *headers, "libstk-dev", "g++"], check=True)
     peer = folder / "stk_peer"
     subprocess.run(["g++", "-O3", "-march=native", HERE / "stk_peer.cpp", "-lstk", "-o", peer], check=True)
     return peer

@@ -6,7 +6,7 @@ _FAMILIES = (
     # celesta, glockenspiel, music box, vibraphone, marimba, xylophone, tubular bells, dulcimer
     "harp harp harp harp pizzicato pizzicato hammered-strings hammered-strings",
     # organs, accordion, harmonica
-    "reed-organ reed-organ reed-organ reed-organ reed-organ reed-organ shawm reed-organ",
+    "ocarina reed-organ reed-organ reed-organ reed-organ reed-organ shawm reed-organ",
     # guitars
     "nylon-guitar steel-guitar nylon-guitar steel-guitar pizzicato steel-guitar steel-guitar harp",
     # basses
@@ -20,9 +20,9 @@ _FAMILIES = (
     # saxophones, oboe, cor anglais, bassoon, clarinet
     "shawm shawm shawm bass-clarinet shawm shawm bass-clarinet clarinet",
     # flutes and pipes
-    "clarinet clarinet clarinet clarinet clarinet clarinet clarinet clarinet",
+    "ocarina ocarina ocarina ocarina ocarina ocarina ocarina ocarina",
     # leads
-    "clarinet shawm clarinet clarinet steel-guitar soprano shawm shawm",
+    "clarinet shawm ocarina ocarina steel-guitar soprano shawm shawm",
     # pads
     "harp hum reed-organ voice reed-organ reed-organ soprano reed-organ",
     # effects

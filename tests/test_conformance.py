@@ -52,7 +52,7 @@ def test_scale_tuning_in_all_four_forms(hear):
 
 
 def test_bend_ranges(hear):
-    samples = hear("test-rpn-00-00-pitch-bend-range", "voice")
+    samples = hear("test-rpn-00-00-pitch-bend-range")
     for step, semitones in enumerate([2, 0.64, 12, 24, 36]):
         for moment, key in [(1.64, 60 - semitones), (3.89, 60 + semitones)]:
             assert pitch_at(samples, 6 * step + moment, key, span=0.2) == pytest.approx(key, abs=0.05)
@@ -60,7 +60,7 @@ def test_bend_ranges(hear):
 
 def test_modulation_depth_ranges(hear):
     score = synth.read_midi(SHARED / "midi/conformance/test-rpn-00-05-modulation-depth-range.mid")
-    samples, depth, wheel, peaks = hear("test-rpn-00-05-modulation-depth-range", "hum"), 0, 0, {}
+    samples, depth, wheel, peaks = hear("test-rpn-00-05-modulation-depth-range"), 0, 0, {}
     for message in (m for m in score if m.type == "control_change"):
         depth = {6: message.value, 38: int(depth) + message.value / 128}.get(message.control, depth)
         if message.control == 1 and (wheel := message.value) == 127:

@@ -144,7 +144,7 @@ VOICE = Model(
             enables="free_form",
         ),
     },
-    highest_hz=2100,
+    highest_hz=3200,
     shortest_period=12,
     picture=PICTURE,
     depict=depict,
