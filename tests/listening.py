@@ -75,7 +75,7 @@ def partial(samples, near, rate=48000, within=0.06):
     low, high = (int(near * (1 + side * within) * size / rate) for side in (-1, 1))
     peak = low + np.argmax(magnitudes[low : high + 1])
     before, at, after = np.log(magnitudes[peak - 1 : peak + 2] + 1e-30)
-    return (peak + 0.5 * (before - after) / (before - 2 * at + after)) * rate / size, magnitudes[peak]
+    return (peak + 0.5 * (before - after) / (before - 2 * at + after - 1e-30)) * rate / size, magnitudes[peak]
 
 
 def detuning(samples, key, rate=48000):
