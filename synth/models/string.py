@@ -95,7 +95,11 @@ def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np
 
 STRING = Model(
     name="string",
-    parameters=grouped(_PARAMETERS, Main="decay brightness hardness pluck_position release body"),
+    parameters=grouped(
+        _PARAMETERS,
+        Main="decay brightness hardness pluck_position release body",
+        Pluck="knock pluck_slope pluck_angle pickup pickup_position",
+    ),
     tables=COMMON_TABLES,
     picture=PICTURE,
     depict=depict,
