@@ -30,7 +30,7 @@ def fixed_plot(
         axis.setStyle(tickFont=font, tickLength=-3)
         axis.setCacheMode(axis.CacheMode.DeviceCoordinateCache)
     if left:
-        plot.getAxis("left").setWidth(40)
+        plot.getAxis("left").setWidth(46)
     return plot
 
 

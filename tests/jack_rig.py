@@ -127,9 +127,13 @@ class Keyboard:
 
     def send(self, *messages):
         """Returns when they have gone."""
+        self._let_periods_pass()  # JACK makes a new connection only at the start of one
         self._waiting.extend(m if isinstance(m, bytes) else bytes(m.bytes()) for m in messages)
         wait_for(lambda: not self._waiting)
-        gone = self._periods + 2
+        self._let_periods_pass()
+
+    def _let_periods_pass(self):
+        gone = self._periods + 3
         wait_for(lambda: self._periods >= gone)
 
     def unplug(self):

@@ -21,7 +21,7 @@ def test_messages_keep_their_places_in_the_period_and_long_ones_come_whole(serve
         assert listener.sources() == ["sequencer:out"]
         assert listener.connect("sequencer:out")
         wait_for(lambda: port.number_of_connections)
-        waiting.append(sent)
+        waiting.extend([sent, [], [], []])  # JACK makes a new connection only at the start of a period
         wait_for(lambda: heard.extend(listener.take()[0]) or len(heard) == len(sent))
     finally:
         listener.close()
