@@ -19,3 +19,7 @@ class TuningError(WaveloomError):
 
 class RenderError(WaveloomError):
     """An audio file cannot be written."""
+
+
+class FilterError(WaveloomError):
+    """A filter is unstable, cannot be realised, or is described wrongly."""

@@ -9,10 +9,23 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from synth.cli import audit, console, demo, devices, edit, play, presets, render, signals
+from synth.cli import (
+    audit,
+    console,
+    demo,
+    devices,
+    edit,
+    filters,
+    fit,
+    play,
+    presets,
+    process,
+    render,
+    signals,
+)
 from synth.errors import WaveloomError
 
-COMMANDS = (demo, render, play, edit, presets, devices, audit)
+COMMANDS = (demo, render, play, edit, process, fit, filters, presets, devices, audit)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

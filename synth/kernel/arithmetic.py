@@ -42,6 +42,13 @@ def truncate(exact: Ints) -> Words:
 
 
 @inline
+def drop_fraction(exact: Ints, bits: Ints) -> Ints:
+    """``truncate``, for words of any length."""
+    whole = exact >> bits
+    return whole - (whole >> 63)
+
+
+@inline
 def saturate(wave: Words) -> Words:
     return minimum(maximum(wave, -WAVE_MAX), WAVE_MAX)
 

@@ -17,6 +17,7 @@ from synth.kernel.cache import EXPORTS, SYMBOL_PREFIX, Compiled, host_machine
 from synth.kernel.callback import callback
 from synth.kernel.entry import process
 from synth.kernel.jack_midi import jack_process
+from synth.kernel.network import run_network
 from synth.kernel.observer import observe
 from synth.kernel.rings import pull, push
 from synth.kernel.sections import KERNELS
@@ -38,7 +39,7 @@ define i64 @{name}({arguments}) {{
 }}
 """
 _FUNCTIONS: dict[str, Any] = {
-    each.__name__: each for each in (process, callback, push, pull, observe, jack_process)
+    each.__name__: each for each in (process, callback, push, pull, observe, jack_process, run_network)
 }
 
 

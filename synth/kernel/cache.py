@@ -26,7 +26,15 @@ from synth.errors import WaveloomError
 
 SYMBOL_PREFIX = "waveloom_"
 # The C functions, and how many 64-bit arguments each takes. All sound comes from ``process``.
-EXPORTS = {"process": 5, "callback": 6, "push": 3, "pull": 3, "observe": 1, "jack_process": 2}
+EXPORTS = {
+    "process": 5,
+    "callback": 6,
+    "push": 3,
+    "pull": 3,
+    "observe": 1,
+    "jack_process": 2,
+    "run_network": 5,
+}
 _PACKAGE = Path(__file__).resolve().parents[1]
 _KEEP_SECONDS = 30 * 24 * 3600  # for kernels that other versions left behind
 

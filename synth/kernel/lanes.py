@@ -243,6 +243,12 @@ total = _conversion(reals, types.float64, _sum)
 
 
 @intrinsic
+def long_product(typer: Any, a: Any, b: Any) -> Any:
+    """The low 64 bits of a product of Ints. It has no operator, being far slower than a product of Words."""
+    return ints(ints, ints), lambda context, builder, signature, args: builder.mul(*args)
+
+
+@intrinsic
 def every(typer: Any, scalar: Any) -> Any:
     """A scalar in every lane."""
     vector = ints if fits(scalar, ints) else reals

@@ -1,0 +1,7 @@
+"""``waveloom process``."""
+
+import argparse
+
+
+def add_parser(subparsers: argparse._SubParsersAction) -> None:
+    subparsers.add_parser("process")
