@@ -23,3 +23,7 @@ class RenderError(WaveloomError):
 
 class FilterError(WaveloomError):
     """A filter is unstable, cannot be realised, or is described wrongly."""
+
+
+class FitError(WaveloomError):
+    """A recording cannot be read, or holds no vowel or plucked note to fit a preset to."""
