@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from synth.bindings import Binding
     from synth.engine import Engine
     from synth.errors import MidiFileError, PresetError, RenderError, TuningError, WaveloomError
+    from synth.live.audition import Audition
     from synth.live.player import Player, list_devices
     from synth.live.reports import Devices, PlayerStatus
     from synth.midi import Score, Tuning, read_midi, read_tuning
@@ -49,6 +50,7 @@ _HOMES = {
     "bindings": ("Binding",),
     "engine": ("Engine",),
     "errors": ("MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
+    "live.audition": ("Audition",),
     "live.player": ("Player", "list_devices"),
     "live.reports": ("Devices", "PlayerStatus"),
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
@@ -64,6 +66,7 @@ _HOMES = {
 
 __all__ = [
     "Audit",
+    "Audition",
     "Binding",
     "Devices",
     "Engine",
