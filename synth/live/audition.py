@@ -28,8 +28,8 @@ _PATIENCE_SECONDS = 20  # on top of the clip's length
 class Audition:
     """Starts to play a mono clip, and returns at once.
 
-    A sample of 1 is played at -20 dBFS, and larger ones are clipped to it. The gain is fixed, so two clips can
-    be compared. The sound fades in and out, and ends after 10 s at most, or when this program does.
+    A sample of 1 is played at -20 dBFS, and larger ones are clipped to it. The gain is fixed, so two clips
+    can be compared. The sound fades in and out, and ends after 10 s at most, or when this program does.
 
     Args:
         sample_rate: The clip's. It is resampled for a device that refuses this rate.

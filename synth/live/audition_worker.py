@@ -1,6 +1,6 @@
 """The process that plays one clip, started by `synth.live.audition`.
 
-It reads a pickled `Request`, and fades out early if its input then ends. A failure is told on standard output.
+It reads a pickled `Request`, and fades out early if its input then ends. A failure goes to standard output.
 The samples go through PortAudio's own buffer, so its audio thread runs no Python.
 """
 
