@@ -1,0 +1,204 @@
+"""One resonator in passive and in plain arithmetic, and a search of every state for limit cycles."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from synth.errors import FilterError
+from synth.filters.arithmetic import Arithmetic
+from synth.filters.base import Filter
+from synth.filters.direct import DirectForm
+from synth.filters.junctions import FORMS, check_choice
+from synth.filters.lattice import Lattice
+from synth.filters.stream import Stream
+
+EXPERIMENTS = ("limit cycle", "overflow")
+PLAIN_FORMS = ("direct", *FORMS)
+
+_DEFAULT_Q = 30.0
+_PEAK_GAIN = 4.0  # so that an input which fits its word can still overflow the loop
+_WATCHED = 2**18  # the most samples of further silence in which to find how a run ends
+_MOST_STATES = 2**18
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One side of a ``Comparison``.
+
+    Attributes:
+        output: A level of 1 is the loudest ring that fits every word. It is not limited for listening.
+        states: The integers in the two delays before each sample, with shape (frames, 2).
+        overflows: How many results saturated or wrapped.
+        silent_at: The seconds from the start after which the state is exactly zero, or None if it never is.
+        period: The samples in the cycle that is left. 1 is a stuck value. None if silent, or if none is seen.
+        size: The peak of what is left, on the scale of ``output``.
+        frequency: The strongest in what is left, in hertz.
+    """
+
+    filter: Filter
+    output: np.ndarray
+    states: np.ndarray
+    overflows: int
+    silent_at: float | None
+    period: int | None
+    size: float
+    frequency: float
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """From ``compare``. ``linear`` is the output with no rounding and no limit, and times are in seconds."""
+
+    rate: float
+    input: np.ndarray
+    input_ends: float
+    linear: np.ndarray
+    passive: Run
+    plain: Run
+
+
+def compare(
+    experiment: str = "limit cycle",
+    *,
+    frequency: float = 1000.0,
+    q: float | None = None,
+    radius: float | None = None,
+    rate: float = 48000,
+    bits: int = 12,
+    coefficient_bits: int = 20,
+    form: str = "direct",
+    rounding: str = "nearest",
+    overflow: str = "wrap",
+    seconds: float = 1.0,
+) -> Comparison:
+    """Play a tone into a two-pole resonator at its own frequency, then stop, in both kinds of arithmetic.
+
+    Args:
+        experiment: "limit cycle" plays a tone that fits. "overflow" begins with one that is far too loud.
+        frequency: Of the poles, in hertz.
+        q: The frequency over the bandwidth, 30 by default. Or give the poles' ``radius``.
+        bits: The signal's word length on both sides.
+        form: The plain side's, from ``PLAIN_FORMS``. The passive side has the same, except that it answers
+            "direct", which cannot be made passive, with "normalized".
+        rounding: The plain side's. The passive side truncates toward zero.
+        overflow: The plain side's. The passive side saturates.
+    """
+    check_choice("experiment", experiment, EXPERIMENTS)
+    check_choice("form", form, PLAIN_FORMS)
+    _check_between("rate", rate, 100, 1e6)
+    _check_between("seconds", seconds, 0.01, 61)
+    b, a = _resonator(frequency, q, radius, rate)
+    rules: dict[str, Any] = {"rounding": rounding, "overflow": overflow}
+    arithmetic = Arithmetic(bits, coefficient_bits)
+    passive = Lattice.from_ba(b, a, form="normalized" if form == "direct" else form, arithmetic=arithmetic)
+    plain = (DirectForm(b, a, arithmetic=arithmetic) if form == "direct" else passive).with_arithmetic(
+        **rules
+    )
+
+    frames = round(seconds * rate)
+    end = frames * 2 // 5
+    level = np.where(np.arange(frames) < end, 0.5, 0.0)
+    if experiment == "overflow":
+        level[: end // 2] = 3.0
+    tone = level * np.sin(2 * np.pi * frequency / rate * np.arange(frames))
+    linear = [0.0, 0.0]
+    for sample in tone.tolist():  # SciPy would keep the editor waiting for its import
+        linear.append(b[0] / _PEAK_GAIN * sample - a[1] * linear[-1] - a[2] * linear[-2])
+    runs = (_run(side, tone, end, rate) for side in (passive, plain))
+    return Comparison(rate, tone, end / rate, np.array(linear[2:]), *runs)
+
+
+def _check_between(name: str, value: object, low: float, high: float) -> None:
+    if not isinstance(value, Real) or not low < float(value) < high:
+        raise FilterError(f"{name} is {value!r}. Give a number between {low:g} and {high:g}.")
+
+
+def _resonator(
+    frequency: float, q: float | None, radius: float | None, rate: float
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    _check_between("frequency", frequency, 0, rate / 2)
+    angle = 2 * math.pi * frequency / rate
+    if radius is None:
+        q = _DEFAULT_Q if q is None else q
+        _check_between("q", q, 0.1, 1e6)
+        radius = math.exp(-angle / (2 * q))
+    elif q is not None:
+        raise FilterError("q and radius both set the damping. Give only one.")
+    _check_between("radius", radius, 0, 1)
+    a = (1.0, -2 * radius * math.cos(angle), radius**2)
+    return (_PEAK_GAIN * float(abs(np.polyval(a, np.exp(1j * angle)))),), a
+
+
+def _run(side: Filter, tone: np.ndarray, end: int, rate: float) -> Run:
+    network, scale = side._wire(), side.arithmetic.largest / side._linear.peak_gain
+    for delay in network.delays:
+        network.output(delay, scale)
+    stream = Stream(network, 1, scale)
+    record = stream.process_all(tone)
+    output, states, overflows = record[0] / _PEAK_GAIN, record[1:].T.astype(np.int64), stream.overflows
+    while not (period := _period(record[1:, end:])) and record.shape[1] < len(tone) + _WATCHED:
+        record = np.hstack([record, stream.process_all(np.zeros(_WATCHED // 4))])
+    if period and not record[1:, -1].any():
+        last = np.flatnonzero(record.any(axis=0)).max(initial=-1)
+        return Run(side, output, states, overflows, float(last + 1) / rate, None, 0.0, 0.0)
+    left = record[0, -(period or _WATCHED // 4) :] / _PEAK_GAIN
+    strongest = float(np.abs(np.fft.rfft(left)).argmax() * rate / len(left))
+    return Run(side, output, states, overflows, None, period, float(np.abs(left).max()), strongest)
+
+
+def _period(states: np.ndarray) -> int | None:
+    """With no input a state fixes all that follows, so one return to it proves a cycle."""
+    visits = np.flatnonzero((states == states[:, -1:]).all(axis=0))
+    return int(visits[-1] - visits[-2]) if len(visits) > 1 else None
+
+
+@dataclass(frozen=True, eq=False)
+class LimitCycle:
+    """``states`` has shape (period, delays). ``basin`` counts the states that end in it, its own included."""
+
+    states: np.ndarray
+    basin: int
+
+    @property
+    def period(self) -> int:
+        return len(self.states)
+
+    @property
+    def size(self) -> int:
+        return int(np.abs(self.states).max())
+
+
+def limit_cycles(candidate: Filter) -> list[LimitCycle]:
+    """Every way in which a small filter can fail to fall silent, largest first, by trying all its states.
+
+    A second-order section of 8 bits has 65,536. An empty list proves that each of them reaches zero.
+    """
+    bits, delays = candidate.arithmetic.signal_bits, len(candidate._network.delays)
+    count, shape, half = 2 ** (bits * delays), (2**bits,) * delays, 2 ** (bits - 1)
+    if count > _MOST_STATES:
+        raise FilterError(
+            f"This filter has 2**{bits * delays} states, and the search takes 2**18. "
+            "Give one with two delays and 8 or 9 signal bits."
+        )
+    if not delays:
+        return []
+    states = np.indices(shape).reshape(delays, count) - half
+    stream = candidate.stream(count, scale=1)
+    stream.state = states
+    stream.process(np.zeros((1, count)))
+    following = np.ravel_multi_index(tuple(stream.state + half), shape)
+    # Each pass doubles the steps taken, until every state has reached its cycle and been all round it.
+    ends, least = following, np.arange(count)
+    for _ in range(bits * delays):
+        ends, least = ends[ends], np.minimum(least, least[ends])
+    cycles = []
+    for first, basin in zip(*np.unique(least[ends], return_counts=True), strict=True):
+        path = [first]
+        while following[path[-1]] != first:
+            path.append(following[path[-1]])
+        if states[:, path].any():
+            cycles.append(LimitCycle(states[:, path].T, int(basin)))
+    return sorted(cycles, key=lambda cycle: -cycle.size)
