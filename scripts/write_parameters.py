@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from synth.models import MODELS
-from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES
-from synth.parameters import Parameter, Table
+from synth.models.base import COMMON_CHOICES, COMMON_PARAMETERS, COMMON_TABLES
+from synth.parameters import Choice, Parameter, Table
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/parameters.md"
 
@@ -14,11 +14,22 @@ def span(parameter: Parameter) -> str:
     return f"{parameter.minimum:g} to {parameter.maximum:g} {parameter.unit}".rstrip()
 
 
-def section(title: str, parameters: Mapping[str, Parameter], tables: Mapping[str, Table]) -> Iterator[str]:
+def section(
+    title: str,
+    parameters: Mapping[str, Parameter],
+    choices: Mapping[str, Choice],
+    tables: Mapping[str, Table],
+) -> Iterator[str]:
     yield f"\n## {title}\n\n| Parameter | Range | Default | Curve | Meaning |\n|---|---|---|---|---|"
     for name, parameter in parameters.items():
         cells = (f"`{name}`", span(parameter), f"{parameter.default:g}", parameter.curve, parameter.help)
         yield f"| {' | '.join(cells)} |"
+    if choices:
+        yield "\n| Option | Choices | Default | Meaning |\n|---|---|---|---|"
+    for name, choice in choices.items():
+        values = sorted(choice.values)
+        listed = ", ".join(map(str, values)) if len(values) < 5 else f"{values[0]} to {values[-1]}"
+        yield f"| `{name}` | {listed} | {choice.default} | {choice.help} |"
     for name, table in tables.items():
         yield f"\nTable `{name}`, of {table.min_rows} to {table.max_rows} entries. {table.help}"
         if table.enables:
@@ -30,16 +41,17 @@ def section(title: str, parameters: Mapping[str, Parameter], tables: Mapping[str
 def page() -> str:
     lines = [
         "# Parameters\n",
-        "Parameters may move while notes sound. Tables are fixed when a [preset](presets.md) loads.",
+        "Parameters may move while notes sound. Options and tables belong to the [preset](presets.md).",
         "`scripts/write_parameters.py` writes this page.",
-        *section("Every model", COMMON_PARAMETERS, COMMON_TABLES),
+        *section("Every model", COMMON_PARAMETERS, COMMON_CHOICES, COMMON_TABLES),
     ]
     for model in MODELS.values():
         parameters = {
             name: value for name, value in model.parameters.items() if name not in COMMON_PARAMETERS
         }
         tables = {name: table for name, table in model.tables.items() if name not in COMMON_TABLES}
-        lines += section(f"`{model.name}`", parameters, tables)
+        choices = {name: choice for name, choice in model.choices.items() if name not in COMMON_CHOICES}
+        lines += section(f"`{model.name}`", parameters, choices, tables)
     return "\n".join(lines) + "\n"
 
 

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from synth.live.player import Player, list_devices
     from synth.live.reports import Devices, PlayerStatus
     from synth.midi import Score, Tuning, read_midi, read_tuning
-    from synth.parameters import Parameter
+    from synth.parameters import Choice, Parameter
     from synth.preset import Preset, list_models
     from synth.preset_file import parse_preset
     from synth.preset_writer import format_preset
@@ -54,7 +54,7 @@ _HOMES = {
     "live.player": ("Player", "list_devices"),
     "live.reports": ("Devices", "PlayerStatus"),
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
-    "parameters": ("Parameter",),
+    "parameters": ("Choice", "Parameter"),
     "preset": ("Preset", "list_models"),
     "preset_file": ("parse_preset",),
     "preset_writer": ("format_preset",),
@@ -68,6 +68,7 @@ __all__ = [
     "Audit",
     "Audition",
     "Binding",
+    "Choice",
     "Devices",
     "Engine",
     "MidiFileError",

@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from os import PathLike
 
     import mido
+    from numpy.typing import ArrayLike
 
     from synth.midi import Tuning
 
@@ -76,6 +77,7 @@ class Engine:
         tuning: From ``read_tuning``. Equal temperament at A = 440 Hz without one.
         drum_channel: Whether channel 10 is for drums, whose notes are skipped. By default, in General MIDI.
         values: Parameters to change, in each preset that has them.
+        resonator: Notes are not plucked or blown. A held one lets in the sound given to ``process``.
 
     ``render`` releases the GIL, so engines on several threads run at once.
 
@@ -96,6 +98,7 @@ class Engine:
         tuning: "Tuning | None" = None,
         drum_channel: bool | None = None,
         values: Mapping[str, float] | None = None,
+        resonator: bool = False,
     ) -> None:
         self._rate = _whole_number("The sample rate", sample_rate, MIN_RATE, MAX_RATE)
         self._polyphony = _whole_number("The polyphony", polyphony, 1, MAX_POLYPHONY)
@@ -114,6 +117,7 @@ class Engine:
         self._tickets = 0  # the events sent that the kernel counts off in ``obeyed``
         self._patches, self._bindings = PatchSlots(state), BindingSlots(state)
         state["dry"], state["general_midi"] = bool(dry), preset is None
+        state["resonating"] = bool(resonator)
         state["drum_channel"] = preset is None if drum_channel is None else bool(drum_channel)
         state["home_pitches"] = _pitches(tuning)
         slots = [self._patches.load(each, design_patch(each, self._rate), ticket=1) for each in presets]
@@ -225,14 +229,25 @@ class Engine:
 
     def render(self, frames: int) -> np.ndarray:
         """The next ``frames`` frames, as float32 of shape (frames, 2). Block sizes change no sample."""
-        frames = _whole_number("The number of frames", frames, 0)
+        return self._run(_whole_number("The number of frames", frames, 0))
+
+    def process(self, samples: "ArrayLike") -> np.ndarray:
+        """As ``render``, for an engine made with ``resonator=True``: mono samples excite the held notes."""
+        if not self._state["resonating"]:
+            raise WaveloomError("This engine has no input. Make it with resonator=True.")
+        given = np.asarray(samples)
+        if given.ndim != 1 or given.dtype.kind not in "iuf" or not np.isfinite(given).all():
+            raise WaveloomError("The input must be one channel of finite numbers, with shape (frames,).")
+        return self._run(len(given), np.ascontiguousarray(np.clip(given, -1e9, 1e9), np.float32))
+
+    def _run(self, frames: int, samples: np.ndarray | None = None) -> np.ndarray:
         with self._lock:
             self._now += frames
             due = []
             while self._events and self._events[0][0] < self._now:
                 frame, _, events = heapq.heappop(self._events)
                 due += [(frame, *event) for event in events]
-            return self._instance.process(np.array(due, EVENT) if due else _NO_EVENTS, frames)
+            return self._instance.process(np.array(due, EVENT) if due else _NO_EVENTS, frames, samples)
 
     def _replace(self, preset: Preset, patch: np.ndarray) -> None:
         present = self._state["patches"][self._state["channels"][0]["patch"]]

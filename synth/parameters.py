@@ -30,6 +30,18 @@ def grouped(parameters: dict[str, Parameter], **groups: str) -> dict[str, Parame
 
 
 @dataclass(frozen=True)
+class Choice:
+    """An option that takes one of a few values, and cannot be modulated. The first is the default."""
+
+    values: tuple[str, ...] | tuple[int, ...]
+    help: str
+
+    @property
+    def default(self) -> str | int:
+        return self.values[0]
+
+
+@dataclass(frozen=True)
 class Table:
     """A list of rows that is fixed when the preset loads. A table of one column is written as a flat list.
 

@@ -8,7 +8,7 @@ import numpy as np
 from synth.kernel.layout import BODY_ROWS, LANES, PATCH, Mode, Source
 from synth.kernel.midi_numbers import Control
 from synth.models import MODELS
-from synth.models.base import Model
+from synth.models.base import OVERSAMPLING_SAMPLES, Model
 from synth.parameters import Rows
 from synth.preset import Preset
 from synth.routes import octaves_in, source_number
@@ -57,9 +57,12 @@ def design_patch(preset: Preset, rate: int, voiced: bool = True) -> np.ndarray:
     model = MODELS[preset.model]
     patch = np.zeros((), PATCH)
     patch["model"] = model_number(preset.model)
-    highest_hz = min(model.highest_hz, rate / model.shortest_period)
+    oversampled = preset.options.get("oversampling", 1) != 1
+    highest_hz = min(model.highest_hz, rate / (model.shortest_period + oversampled * OVERSAMPLING_SAMPLES))
     patch["highest_pitch"] = 69 + 12 * math.log2(highest_hz / 440)
     patch["values"][: len(model.parameters)] = [preset.values[name] for name in model.parameters]
+    for index, (name, choice) in enumerate(model.choices.items()):
+        patch["options"][index] = choice.values.index(preset.options[name])
     patch["mode"] = Mode[preset.mode.upper()]
     # Slurring a plucked string never plucks it again, which is not what a file means by Mono On.
     patch["mono_mode"] = patch["mode"] or (Mode.LEGATO if "attack" in model.parameters else Mode.MONO)

@@ -13,7 +13,7 @@ from synth.errors import PresetError
 from synth.kernel.layout import Mode
 from synth.models import MODELS
 from synth.names import fold, suggest
-from synth.parameters import Parameter, Rows, Table
+from synth.parameters import Choice, Parameter, Rows, Table
 from synth.routes import MOST_ROUTES, NAMED_SOURCES, Route, amount_of, source_number
 
 T = TypeVar("T")
@@ -52,10 +52,13 @@ class Preset:
     modulation: tuple[Route, ...] = ()
     # The parameters that someone chose a value for, which `Table.enables` must leave alone.
     _chosen: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
+    options: Mapping[str, str | int] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", FrozenDict(self.values))
         object.__setattr__(self, "tables", FrozenDict(self.tables))
+        defaults = {name: choice.default for name, choice in self.choices.items()}
+        object.__setattr__(self, "options", FrozenDict({**defaults, **self.options}))
 
     @classmethod
     def of_model(cls, model: str) -> "Preset":
@@ -75,6 +78,11 @@ class Preset:
         """The model's parameters, each with this preset's value as its default."""
         declared = MODELS[self.model].parameters
         return FrozenDict({name: replace(declared[name], default=self.values[name]) for name in declared})
+
+    @property
+    def choices(self) -> Mapping[str, Choice]:
+        """What each of ``options`` may be."""
+        return FrozenDict(MODELS[self.model].choices if self.model in MODELS else {})
 
     @property
     def modulation_sources(self) -> tuple[str, ...]:
@@ -102,6 +110,14 @@ class Preset:
             if table.enables and all_rows[name] and table.enables not in self._chosen:
                 values[table.enables] = float(model.parameters[table.enables].maximum)
         return replace(self, values=values, tables=all_rows)
+
+    def with_options(self, options: Mapping[str, Any]) -> "Preset":
+        """A copy with other choices, such as ``{"bits": 12}``."""
+        checked = dict(self.options)
+        for typed, value in folded_items(options):
+            name = known_name(self.choices, typed, "option")
+            checked[name] = _check_choice(name, self.choices[name], value)
+        return replace(self, options=checked)
 
     def with_mode(self, mode: str) -> "Preset":
         """A copy that is "poly", "mono" (a note ends the last) or "legato" (or takes it over, if held)."""
@@ -170,6 +186,21 @@ def _check_number(label: str, parameter: Parameter, value: Any) -> float:
         raise PresetError(f"{label} = {value} is out of range. Use a value {allowed}.")
     unquoted = ", without quotes or a unit" if isinstance(value, str) else ""
     raise PresetError(f"{label} = {brief(value)} is not a number. Use a number {allowed}{unquoted}.")
+
+
+def _check_choice(name: str, choice: Choice, value: object) -> str | int:
+    wanted = fold(value) if isinstance(value, str) else value
+    for allowed in choice.values:
+        if isinstance(wanted, (str, Real)) and not isinstance(wanted, bool) and wanted == allowed:
+            return allowed
+    ordered = sorted(choice.values)
+    listed = (
+        " or ".join(map(repr, ordered))
+        if len(ordered) < 5
+        else f"a whole number from {ordered[0]} to {ordered[-1]}"
+    )
+    why = " Only normalized forms stay passive while they move." if name == "junction" else ""
+    raise PresetError(f"{name} = {brief(value)} is not one of the choices. Use {listed}.{why}")
 
 
 def _as_list(value: object) -> list[Any] | None:

@@ -26,6 +26,7 @@ _TOP_KEYS = (
     "key_range",
     "mode",
     "parameters",
+    "options",
     "tables",
     "modulation",
 )
@@ -103,7 +104,7 @@ def _explain_syntax(text: str, error: Exception) -> str:
 
 
 def _build(name: str, document: dict[str, Any]) -> Preset:
-    sections = {key: _section(document, key) for key in ("parameters", "tables")}
+    sections = {key: _section(document, key) for key in ("parameters", "options", "tables")}
     preset = Preset.of_model(_model_name(document, sections))
     _check_places(preset, document, sections)
     return (
@@ -115,6 +116,7 @@ def _build(name: str, document: dict[str, Any]) -> Preset:
             key_range=_key_range(document.get("key_range", list(preset.key_range))),
         )
         .with_values(sections["parameters"])
+        .with_options(sections["options"])
         .with_tables(sections["tables"])
         .with_mode(_text(document, "mode", preset.mode))
         .with_modulation(_routes(document.get("modulation", [])))
@@ -162,6 +164,7 @@ def _check_places(preset: Preset, document: dict[str, Any], sections: dict[str, 
     homes = {
         _TOP: (_TOP_KEYS, document, "key"),
         "under [parameters]": (tuple(preset.values), sections["parameters"], "parameter"),
+        "under [options]": (tuple(preset.options), sections["options"], "option"),
         "under [tables]": (tuple(preset.tables), sections["tables"], "table"),
     }
     home_of = {key: place for place, (known, _, _) in homes.items() for key in known}
@@ -172,7 +175,7 @@ def _check_places(preset: Preset, document: dict[str, Any], sections: dict[str, 
             if key in home_of:
                 raise PresetError(f"{key!r} is in the wrong place. It goes {home_of[key]}.")
             for model in MODELS.values():
-                if key in model.parameters or key in model.tables:
+                if key in model.parameters or key in model.tables or key in model.choices:
                     raise PresetError(
                         f"{key!r} belongs to the {model.name} model, and this preset's is {preset.model}. "
                         "Remove it, or change the model."

@@ -86,6 +86,7 @@ def _revise(original: str, preset: Preset) -> str:
         if table.enables and tables[name] and (name in given or preset.tables[name] != table.default):
             implied[table.enables] = declared.parameters[table.enables].maximum
     _put_section(document, "parameters", dict(preset.values), implied)
+    _put_section(document, "options", dict(preset.options), dict(plain.options))
     _put_section(document, "tables", tables, {name: _cells(rows) for name, rows in plain.tables.items()})
     _put_routes(document, [asdict(route) for route in preset.modulation])
     return tomlkit.dumps(document).rstrip("\n") + "\n"

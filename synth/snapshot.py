@@ -59,7 +59,7 @@ class Snapshot:
     _body_modes: Rows = ()
 
     def response(self) -> Response | None:
-        """The note's linear response, from the kernel's coefficients and through the body."""
+        """The note's linear response, from the kernel's coefficients, with its tone and body."""
         if self.model is None:
             return None
         model = MODELS[self.model]
@@ -77,7 +77,10 @@ class Snapshot:
         for frequency, q, gain in self._body_modes:
             if frequency < 0.45 * self.sample_rate:
                 total += self.values["body"] * gain / (1 + q * (warped(frequency) + 1 / warped(frequency)))
-        return total
+        ratio, values = warped(min(self.values["tone_frequency"], 0.47 * self.sample_rate)), self.values
+        bands = (1, ratio / values["tone_resonance"], ratio**2)
+        gains = (values["tone_low"], values["tone_band"], values["tone_high"])
+        return total * sum(gain * band for gain, band in zip(gains, bands, strict=True)) / sum(bands)
 
 
 def read_picture(picture: np.void, presets: Mapping[int, Preset], rate: int) -> Snapshot:

@@ -7,8 +7,8 @@ to exactly zero after it.
 from synth.kernel.arithmetic import ONE, WAVE_MAX, word
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import quantize_ports, scatter
-from synth.kernel.lanes import Reals, Words, bits_of, to_reals, widen
-from synth.kernel.maths import warp, with_lane
+from synth.kernel.lanes import Reals, Words, bits_of, to_reals, to_words, widen
+from synth.kernel.maths import clamp, warp, with_lane
 from synth.kernel.memory import Record
 
 # Full scale as a wave. A sharp, low resonator holds a hundred times its input, and a part can exceed 1.
@@ -30,8 +30,8 @@ def tune_low_cut(part: Record, patch: Record, rate: float) -> None:
 
 
 @inline
-def as_wave(sample: float) -> Words:
-    return word(int(min(max(sample * FULL_SCALE, -WAVE_MAX), WAVE_MAX)))
+def as_waves(samples: Reals) -> Words:
+    return to_words(clamp(samples * FULL_SCALE, -WAVE_MAX, WAVE_MAX))
 
 
 @inline

@@ -27,7 +27,7 @@ from synth.errors import WaveloomError
 SYMBOL_PREFIX = "waveloom_"
 # The C functions, and how many 64-bit arguments each takes. All sound comes from ``process``.
 EXPORTS = {
-    "process": 5,
+    "process": 6,
     "callback": 6,
     "push": 3,
     "pull": 3,

@@ -136,7 +136,7 @@ def callback(
     kernel, report, started = _state_at(live.state, 0, 1)[0], live.report, seconds_on(live.clock)
     report.delay = _keep_time(live, kernel, started, frames)
     events = _gather_events(live, kernel, _govern(live, kernel), frames)
-    process(live.state, address_of(live.due[0]), events, out_address, frames)
+    process(live.state, address_of(live.due[0]), events, 0, out_address, frames)
     if acquire(live.capture_wanted):
         _capture(live, kernel.now - frames, events, out_address, frames)
     if kernel.now >= live.next_picture and has_room(live.pictures.ring, 1):  # so, only while someone looks

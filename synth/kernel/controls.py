@@ -8,7 +8,7 @@ import math
 
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import Reals, bits_of, every, floor, mask_of, maximum, minimum, sqrt, where
-from synth.kernel.layout import KEYS, LANES, LOWEST_HZ, PERIOD, VOICING_EFFORTS
+from synth.kernel.layout import KEYS, LANES, LOWEST_HZ, MAX_OPTIONS, PERIOD, VOICING_EFFORTS
 from synth.kernel.maths import clamp, exp, exp2, next_random, sine, smoothstep, uniform, with_lane
 from synth.kernel.memory import Record
 from synth.kernel.modulation import modulate
@@ -76,6 +76,17 @@ def _follow_parameters(group: Record, parameters: int, time: Reals, kept: Reals)
     group.unsettled = unsettled
 
 
+@inline
+def _take_options(kernel: Record, group: Record) -> None:
+    options = group.controls.options
+    for lane in range(LANES):
+        if (group.fresh | group.reshaped) >> lane & 1:
+            for index in range(MAX_OPTIONS):
+                options[index] = with_lane(
+                    options[index], lane, kernel.patches[group.patch[lane]].options[index]
+                )
+
+
 @routine
 def update_controls(kernel: Record, group: Record, parameters: int, blown: bool, voiced: bool) -> Reals:
     """Bring the due lanes' controls up to date. Gives their gain."""
@@ -86,6 +97,8 @@ def update_controls(kernel: Record, group: Record, parameters: int, blown: bool,
     controls.elapsed = frames * (1.0 / kernel.rate)
     controls.age += controls.elapsed
 
+    if group.fresh | group.reshaped:
+        _take_options(kernel, group)
     time = controls.elapsed * (1 / SMOOTHING_SECONDS)
     kept = where(fresh, 0.0, exp(-time))
     _follow_parameters(group, parameters, time, kept)

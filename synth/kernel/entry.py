@@ -1,6 +1,7 @@
 """The kernel's one entry point."""
 
 from synth.kernel.channels import assign, reset_channels, set_parameter
+from synth.kernel.feed import take_input
 from synth.kernel.gestures import refresh_voices
 from synth.kernel.jit import inline, routine
 from synth.kernel.layout import EVENT, FRAME, PERIOD, STATE, Command
@@ -14,6 +15,7 @@ from synth.kernel.sections import play_voices, tally_energy
 from synth.kernel.sysex import receive_byte
 
 _state_at, _events_at, _frames_at = row_at(STATE), row_at(EVENT), row_at(FRAME)
+_samples_at = row_at(FRAME["left"])
 
 
 @inline
@@ -42,8 +44,10 @@ def _obey(kernel: Record, event: Record) -> None:
 
 
 @routine
-def process(state_address: int, events_address: int, event_count: int, out_address: int, frames: int) -> int:
-    """Render ``frames`` frames of interleaved stereo floats.
+def process(
+    state_address: int, events_address: int, event_count: int, in_address: int, out_address: int, frames: int
+) -> int:
+    """Render ``frames`` frames of interleaved stereo floats. The input is mono floats, or address 0.
 
     Events are in order of their frame, which is counted from the kernel's start and falls within this call.
     Work is cut only at events and at ticks, never by the size of a call, so every block size gives the same
@@ -67,6 +71,8 @@ def process(state_address: int, events_address: int, event_count: int, out_addre
         span = min(frames - done, PERIOD - kernel.now % PERIOD)
         if next_event < event_count:
             span = min(span, events[next_event].frame - kernel.now)
+        if kernel.resonating:
+            take_input(kernel, _samples_at(in_address, 0, frames), done, span, in_address != 0)
         play_voices(kernel, span)
         mix(kernel, out, done, span)
         kernel.now += span

@@ -59,11 +59,12 @@ class Instance:
     def commit_memory(self) -> None:
         commit_pages(self._memory)
 
-    def process(self, events: np.ndarray, frames: int) -> np.ndarray:
-        """``events`` is a contiguous array of EVENT records, in order."""
+    def process(self, events: np.ndarray, frames: int, samples: np.ndarray | None = None) -> np.ndarray:
+        """``events`` is a contiguous array of EVENT records, in order, and ``samples`` one of float32."""
         out = np.empty((frames, 2), np.float32)
         address = events.ctypes.data if len(events) else 0
-        if self._process(self.address, address, len(events), out.ctypes.data, frames) < 0:
+        in_address = 0 if samples is None else samples.ctypes.data
+        if self._process(self.address, address, len(events), in_address, out.ctypes.data, frames) < 0:
             raise IndexError("the kernel failed a bounds check")
         return out
 

@@ -15,7 +15,8 @@ KEYS = 128
 MAX_POLYPHONY = 256
 MAX_PATCHES = 128
 MAX_MODELS = 16
-MAX_PARAMETERS = 48
+MAX_PARAMETERS = 62  # each has a bit in a signed integer
+MAX_OPTIONS = 4
 MAX_ROUTES = 17  # a preset's own, and the one from timbre that it gets otherwise
 MAX_BINDINGS = 128
 CONTROLLERS = 128
@@ -23,6 +24,7 @@ LONGEST_SYSEX = 544  # bytes: enough to retune every key at once
 MIN_RATE, MAX_RATE = 8000, 192_000
 LOWEST_HZ = 8.0
 BODY_ROWS = 3
+HILBERT_SECTIONS = 12
 PROFILE_STEPS = 256
 VOICING_EFFORTS = 5
 DESIGN_BYTES = 64 * 1024
@@ -122,6 +124,7 @@ PATCH = record(
     route_count=I64,
     routes=(ROUTE, MAX_ROUTES),
     values=(F64, MAX_PARAMETERS),
+    options=(I64, MAX_OPTIONS),  # each as its place among the choices
     voicing=(np.dtype((F64, VOICING_EFFORTS)), KEYS),  # semitones to add, by pitch and effort
     body_rows=I64,
     body=(MODES, BODY_ROWS),
@@ -195,6 +198,7 @@ VOICE = record(
 )
 
 GLIDE = record(value=REALS, step=REALS)
+RAMP = record(value=WORDS, step=WORDS)
 RESONATOR = record(mass=WORDS, spring=WORDS, load_port=WORDS, mass_port=WORDS, spring_port=WORDS)
 
 # The voices that share a channel and a patch, and so a body, a volume and a place.
@@ -236,6 +240,7 @@ GESTURE = record(
 # The same, smoothed and combined: all that a model reads.
 CONTROLS = record(
     values=(REALS, MAX_PARAMETERS),
+    options=(INTS, MAX_OPTIONS),
     hz=REALS,
     effort=REALS,
     damper=REALS,
@@ -261,6 +266,20 @@ CONTROLS = record(
     pitch=REALS,
     wheel=REALS,
     vibrato_phase=REALS,
+    opening=REALS,  # to sound from outside
+)
+
+# What follows each note's model.
+EFFECTS = record(
+    tone=record(ports=(RAMP, 3), mass=WORDS, spring=WORDS, boosts=(GLIDE, 3), busy=INTS),
+    shifter=record(
+        stored=(np.dtype((WORDS, HILBERT_SECTIONS)), 2),  # for even frames, and for odd
+        earlier=WORDS,
+        phase=REALS,
+        cycles=GLIDE,
+        mix=GLIDE,
+        fade=REALS,
+    ),
 )
 
 # Eight voices of one model. The model's own record and its delay lines follow in memory.
@@ -271,11 +290,13 @@ GROUP = record(
     head=I64,  # the present frame, and so where the delay lines are written
     reshaped=I64,  # lanes whose patch was replaced since their last control
     unsettled=I64,  # a bit for each parameter that is still gliding
+    chosen=I64,  # whether any lane has chosen another junction form or word length
     voice=(I64, LANES),
     patch=(I64, LANES),
     part=INTS,
     gesture=GESTURE,
     controls=CONTROLS,
+    effects=EFFECTS,
     gain=GLIDE,
     peak=REALS,
     out=(REALS, PERIOD),
@@ -314,6 +335,7 @@ STATE = record(
     limit=I64,  # the polyphony, or less under overload
     shed=I64,  # how many voices overload has cost
     dry=I64,
+    resonating=I64,
     general_midi=I64,
     drum_channel=I64,
     now=I64,
@@ -343,6 +365,7 @@ STATE = record(
     bindings_used=I64,
     bindings=(BINDING, MAX_BINDINGS),
     programs=(I64, KEYS),
+    input=(F64, PERIOD),
     left=(F64, PERIOD),
     right=(F64, PERIOD),
     sections=(SECTION, MAX_MODELS),

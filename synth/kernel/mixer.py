@@ -11,6 +11,8 @@ from synth.kernel.limiter import limiter_gain
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count
 from synth.kernel.ramps import glide_on
+from synth.kernel.shifter import run_shifter
+from synth.kernel.tone import run_tone
 from synth.models.base import common_index
 
 BODY = common_index("body")
@@ -94,18 +96,22 @@ def tend_parts(kernel: Record) -> None:
 
 @routine
 def collect(kernel: Record, group: Record, first: int, frames: int) -> None:
-    """Scale a group's output, and add each lane to its part's bus."""
+    """Scale a group's output, pass it through the notes' effects, and add each lane to its part's bus."""
     alive, peak, kept = mask_of(group.alive), group.peak, 1.0 - 1.0 / (_PEAK_SECONDS * kernel.rate)
     for frame in range(frames):
         sample = where(alive, group.out[frame] * (glide_on(group.gain) * (1 / NOMINAL)), 0.0)
         group.out[frame] = sample
         peak = maximum(peak * kept, abs(sample) + 1e-30)
     group.peak = peak
+    if bits_of(alive & (group.effects.tone.busy != 0)):
+        run_tone(group, frames)
+    if bits_of(alive & (group.effects.shifter.fade > 0.0)):
+        run_shifter(group, frames)
 
     waiting = group.alive
     for lane in range(LANES):
         if waiting >> lane & 1:
-            together = group.part == group.part[lane]
+            together = alive & (group.part == group.part[lane])
             waiting &= ~bits_of(together)
             bus = kernel.parts[group.part[lane]].bus
             for frame in range(frames):
@@ -120,7 +126,7 @@ def _mix_part(kernel: Record, part: Record, frames: int) -> None:
         direct = total(part.bus[frame])
         part.bus[frame] = 0.0
         part.body = _approach(part.body, part.body_goal, share)
-        wave, amount = body.as_wave(direct), with_lane(every(part.body), 0, 1.0)
+        wave, amount = body.as_waves(every(direct)), with_lane(every(part.body), 0, 1.0)
         left = right = every(0.0)
         for row in range(patch.body_rows):
             ringing = amount * body.resonate(part.resonators[row], wave)

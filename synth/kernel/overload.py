@@ -48,6 +48,7 @@ def _move(kernel: Record, source: Record, lane: int) -> None:
     target.peak = with_lane(target.peak, voice.lane, source.peak[lane])
     _copy_lane(_lanes_in(source.gesture), lane, _lanes_in(target.gesture), voice.lane)
     _copy_lane(_lanes_in(source.controls), lane, _lanes_in(target.controls), voice.lane)
+    _copy_lane(_lanes_in(source.effects), lane, _lanes_in(target.effects), voice.lane)
     _copy_lane(_lanes_in(source.gain), lane, _lanes_in(target.gain), voice.lane)
     rows, lines = section.state_bytes // _LANES_BYTES, _GROUP_BYTES + section.state_bytes
     _copy_lane(_lanes_at(source, _GROUP_BYTES, rows), lane, _lanes_at(target, _GROUP_BYTES, rows), voice.lane)

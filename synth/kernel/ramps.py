@@ -9,12 +9,10 @@ any sample, from wherever it has got to.
 from synth.kernel.arithmetic import word
 from synth.kernel.jit import inline
 from synth.kernel.lanes import Reals, Words, bits_of, mask_of, narrow, where, widen
-from synth.kernel.layout import PERIOD, WORDS, record
+from synth.kernel.layout import PERIOD, RAMP
 from synth.kernel.memory import Record, Row, count, row_of
 
 MARGIN = 3 * PERIOD  # at least PERIOD * sqrt(coordinates), for up to nine coordinates
-
-RAMP = record(value=WORDS, step=WORDS)
 
 ramps_in = row_of(RAMP)
 

@@ -9,7 +9,7 @@ Woodhouse as Smith put them in wave terms. It is never more than 1 in size, so w
 
 import math
 
-from synth.kernel import breath, delay, pictures, tube
+from synth.kernel import breath, delay, halfband, pictures, tube
 from synth.kernel.arithmetic import (
     FRACTION_BITS,
     NOMINAL,
@@ -22,14 +22,27 @@ from synth.kernel.arithmetic import (
     settle,
     whole_part,
 )
-from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, crossover, shelf, shelf_response
+from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, crossover, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_turn
-from synth.kernel.lanes import Mask, Reals, Words, every, maximum, minimum, sqrt, to_reals, to_words
-from synth.kernel.layout import LANES, PERIOD, REALS, WORDS, record
+from synth.kernel.lanes import (
+    Mask,
+    Reals,
+    Words,
+    bits_of,
+    every,
+    maximum,
+    minimum,
+    sqrt,
+    to_reals,
+    to_words,
+    where,
+)
+from synth.kernel.layout import LANES, PERIOD, RAMP, REALS, WORDS, record
 from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
-from synth.kernel.ramps import RAMP, advance_all, aim, aim_glide, glide_on, is_moving
+from synth.kernel.ramps import advance_all, aim, aim_glide, glide_on, is_moving
+from synth.kernel.words import tuning_allpass
 from synth.models.reed import DESIGN, FOOT_LENGTH, REED, SOUND_SPEED
 
 BRIGHTNESS = REED.index("brightness")
@@ -41,6 +54,8 @@ FLARE = REED.index("flare")
 REFLECTIONS = REED.index("reflection1")
 BORE_LOSS = REED.index("bore_loss")
 
+OVERSAMPLING = REED.choice_index("oversampling")
+
 BLOWN = True
 LINES = 1
 _MOST_SECTIONS = tube.most_sections(FOOT_LENGTH, SOUND_SPEED)
@@ -51,6 +66,7 @@ _FIRST_BREATH = 0.05  # the effort by which the pressure has come up to the soft
 _TIGHTEST, _MOST_OPEN = 0.8, 1.3  # the reed's admittance at rest, over the bore's
 _SHUT, _WIDE_OPEN = int(NOMINAL / 2), int(-NOMINAL / 10)  # the reed's travel, as half pressures across it
 _WALL_CORNER_HZ = 2500.0
+_FED, _FED_APERTURE = 0.25, 0.05  # for sound from outside the reed is nearly shut, so that the bore rings
 
 STATE = record(
     coefficients=record(aperture=RAMP, tuning=TURN, wall=SHELF, bell=TURN),
@@ -59,6 +75,7 @@ STATE = record(
     breath=breath.BREATH,
     length=delay.LENGTH,
     line=delay.LINE,
+    oversampler=halfband.OVERSAMPLER,
     tuning=WORDS,
     wall=WORDS,
     bell=WORDS,
@@ -129,7 +146,7 @@ def _aim_foot(
 
 
 @inline
-def _aim_breath(group: Record, reed: Record) -> Reals:
+def _aim_breath(kernel: Record, group: Record, reed: Record) -> Reals:
     """Gives the envelope."""
     values, effort = group.controls.values, group.controls.effort
     envelope = breath.follow_envelope(reed.breath, values[ATTACK], values[RELEASE], group)
@@ -138,7 +155,10 @@ def _aim_breath(group: Record, reed: Record) -> Reals:
     drive = 0.5 * NOMINAL * rise * blend(_SOFTEST, _HARDEST, effort)
     aim_glide(reed.breath.drive, drive, group)
     aim_glide(reed.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE], group)
-    aim(reed.coefficients.aperture, to_words(blend(_TIGHTEST, _MOST_OPEN, values[EMBOUCHURE]) * ONE), group)
+    aperture = blend(_TIGHTEST, _MOST_OPEN, values[EMBOUCHURE]) * (
+        _FED_APERTURE if kernel.resonating else 1.0
+    )
+    aim(reed.coefficients.aperture, to_words(aperture * ONE), group)
     return envelope
 
 
@@ -152,7 +172,7 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
     tube.follow_edits(reed.shape, _sections(kernel), group)
     if group.fresh | group.reshaped:
         _cut_foot(kernel, group, reed)
-    envelope = _aim_breath(group, reed)
+    envelope = _aim_breath(kernel, group, reed)
 
     lag, escaping = _aim_foot(kernel, group, reed, frequency, omega)
     # Wall loss goes with the bore's length times the root of frequency.
@@ -160,6 +180,9 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
     treble, corner = exp(-loss * (1.0 + 0.5 * values[BORE_LOSS])), warp(every(_WALL_CORNER_HZ), kernel.rate)
     aim_shelf(reed.coefficients.wall, exp(-loss * (0.005 + 0.05 * values[BORE_LOSS])), treble, corner, group)
     lag -= angle(*shelf_response(treble, corner, frequency))
+    oversampled = controls.options[OVERSAMPLING] != 0
+    if bits_of(oversampled):
+        lag += where(oversampled, halfband.oversampling_lag(frequency), 0.0)
     remainder = delay.tune(reed.length, (math.pi - lag) / omega, omega, frequency, kernel.line_length, group)
     aim_allpass(reed.coefficients.tuning, remainder, group)
     delay.tighten(reed.line, reed.length, group)
@@ -171,6 +194,8 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
     aim_allpass(reed.tone_turns.at[1], 1.0 / warp(minimum(4.0 * tone_hz, 9000.0), kernel.rate), group)
     # The player evens out the scale, which the bell would favour towards the top.
     evenness = sqrt(1.0 + (hz / tone_hz) * (hz / tone_hz)) / maximum(escaping, 1e-3)
+    if kernel.resonating:
+        return evenness / _FED
     return (0.2 + 0.8 * smoothstep(envelope)) * evenness * sqrt(sqrt(hz * (1 / 440))) * 0.3
 
 
@@ -191,12 +216,25 @@ def reed_reflect(aperture: Words, half_mouth: Words, arriving: Words) -> Words:
     return saturate(half_mouth - settle(reflection * across))
 
 
+@routine
+def _reflect_twice(reed: Record, lanes: Mask, half_mouth: Words, arriving: Words) -> Words:
+    """``reed_reflect`` at twice the rate. The other lanes' half-bands are given nothing."""
+    aperture, half_mouth = reed.coefficients.aperture.value, where(lanes, half_mouth, 0)
+    first, second = halfband.upsample(reed.oversampler, where(lanes, arriving, 0))
+    return halfband.downsample(
+        reed.oversampler,
+        reed_reflect(aperture, half_mouth, first),
+        reed_reflect(aperture, half_mouth, second),
+    )
+
+
 @inline
 def _blow(kernel: Record, group: Record, reed: Record, frames: int) -> None:
     step = breath.noise_step(kernel.rate)
     for frame in range(frames):
         gust = 1.0 + glide_on(reed.breath.noise) * breath.turbulence(reed.breath, step)
-        reed.signal[frame] = to_words(glide_on(reed.breath.drive) * gust)
+        pressure = glide_on(reed.breath.drive) * gust
+        reed.signal[frame] = to_words(_FED * group.out[frame] if kernel.resonating else pressure)
 
 
 @inline
@@ -204,6 +242,8 @@ def _sound(kernel: Record, group: Record, reed: Record, memory: Row, frames: int
     coefficients, foot, sections = reed.coefficients, reed.foot, _sections(kernel)
     cells, mode = delay.cells_of(memory, 0, kernel.line_length), delay.first_mode(reed.length, group)
     moving, reshaping = is_moving(coefficients), tube.is_reshaping(foot, sections)
+    oversampled = group.controls.options[OVERSAMPLING] != 0
+    any_oversampled = bits_of(oversampled | halfband.holds_waves(reed.oversampler)) & group.alive
     for frame in range(frames):
         if moving:
             advance_all(coefficients)
@@ -214,9 +254,11 @@ def _sound(kernel: Record, group: Record, reed: Record, memory: Row, frames: int
         head = group.head + frame
         at_reed = delay.read(reed.line, cells, reed.length, head, mode)
         wave = reed_reflect(coefficients.aperture.value, reed.signal[frame], at_reed)
-        wave, reed.tuning = allpass(coefficients.tuning, wave, reed.tuning)
+        if any_oversampled:
+            wave = where(oversampled, _reflect_twice(reed, oversampled, reed.signal[frame], at_reed), wave)
+        wave, reed.tuning = tuning_allpass(group, coefficients.tuning, wave, reed.tuning)
 
-        tube.propagate(foot, sections)
+        tube.propagate(group, foot, sections)
         returning, reed.wall = shelf(coefficients.wall, foot.waves[0], reed.wall)
         delay.write(reed.line, cells, head, returning)
         foot.waves[0] = wave
@@ -251,7 +293,7 @@ def stored_energy(kernel: Record, reed: Record) -> Energy:
     energy = tube.plus_tube(delay.plus_line(no_energy(), reed.line), reed.foot, _sections(kernel))
     for wave in (reed.tuning, reed.wall, reed.bell, reed.tone[0], reed.tone[1]):
         energy = plus_wave(energy, wave)
-    return energy
+    return halfband.plus_oversampler(energy, reed.oversampler)
 
 
 @inline

@@ -7,7 +7,7 @@
 ``start(kernel, group, state, memory, lane)``
     Prepare the delay lines of a lane whose first ``control`` has just run.
 ``run(kernel, group, state, memory, frames)``
-    Fill ``group.out``.
+    Fill ``group.out``. If the kernel is ``resonating``, that holds the input, which replaces the exciter.
 ``stored_energy(kernel, state)``, ``is_driven(group, state)``
     A voice ends when it stores nothing and nothing drives it, and in no other way.
 ``observe(kernel, group, state, memory, lane, picture)``
@@ -21,6 +21,7 @@ from types import ModuleType
 
 from synth.kernel.arithmetic import LOW_MASK
 from synth.kernel.controls import update_controls
+from synth.kernel.feed import feed, is_fed
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import bits_of, mask_of, narrow, to_reals, total, where
 from synth.kernel.layout import CELLS, GROUP, INTS, LANES, LEDGER_SPLIT, PERIOD
@@ -28,7 +29,10 @@ from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count, row_at, row_of
 from synth.kernel.mixer import collect
 from synth.kernel.ramps import aim_glide
+from synth.kernel.shifter import control_shifter, shifter_rings
+from synth.kernel.tone import control_tone, tone_rings
 from synth.kernel.voices import free, group_of
+from synth.kernel.words import is_chosen
 from synth.models import MODELS
 from synth.models.base import Model
 
@@ -54,7 +58,17 @@ def _seed(kernel: Record, group: Record) -> None:
 
 
 @routine
+def _control_effects(kernel: Record, group: Record) -> None:
+    control_tone(kernel, group)
+    control_shifter(kernel, group)
+
+
+@routine
 def _retire(kernel: Record, group: Record, lanes: int) -> None:
+    """Free the lanes whose model is spent, once nothing feeds them and their effects are spent too."""
+    lanes &= ~bits_of(
+        is_fed(kernel, group) | tone_rings(group.effects.tone) | shifter_rings(group.effects.shifter)
+    )
     for lane in range(LANES):
         if lanes >> lane & 1:
             free(kernel, kernel.voices[group.voice[lane]])
@@ -88,9 +102,11 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
         if group.fresh:
             _clear(_lanes_in(state), group.fresh)
             _clear(_lanes_in(group.controls), group.fresh)
+            _clear(_lanes_in(group.effects), group.fresh)
             _seed(kernel, group)
         gain = update_controls(kernel, group, parameters, blown, voiced)
         aim_glide(group.gain, gain * control(kernel, group, state), group)
+        _control_effects(kernel, group)
         for lane in range(LANES):
             if group.fresh >> lane & 1:
                 start(kernel, group, state, memory, lane)
@@ -108,8 +124,9 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
                 kernel.saturations += int(
                     total(where(mask_of(group.alive), to_reals(narrow(saturated)), 0.0))
                 )
-                over = bits_of(((high | low) == 0) & ~is_driven(group, state))
-                _retire(kernel, group, over & group.alive & ~group.fresh)
+                over = bits_of(((high | low) == 0) & ~is_driven(group, state)) & group.alive & ~group.fresh
+                if over:
+                    _retire(kernel, group, over)
             done = 0
             while group.alive and done < frames:
                 group.head = kernel.now + done
@@ -117,6 +134,9 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
                 if group.due:
                     update(kernel, group, state, memory)
                 span = _frames_to_horizon(group, frames - done)
+                group.chosen = is_chosen(group)
+                if kernel.resonating:
+                    feed(kernel, group, span)
                 run(kernel, group, state, memory, span)
                 collect(kernel, group, done, span)
                 done += span
@@ -129,7 +149,7 @@ def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Call
             group = group_of(kernel, number, index)
             state = state_at(group, _GROUP_BYTES, 1)[0]
             high, low, _ = stored_energy(kernel, state)
-            driven = bits_of(is_driven(group, state))
+            driven = bits_of(is_driven(group, state) | is_fed(kernel, group))
             for lane in range(LANES):
                 if group.alive >> lane & 1:
                     kernel.driven += driven >> lane & 1

@@ -11,7 +11,7 @@ initial state, so the string has no drive at all: from its first sample its ener
 import math
 
 from synth.kernel import delay, pictures, pluck
-from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, word
+from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, saturate, word
 from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import TURN, aim_ports, quantize_ports, scatter
@@ -30,10 +30,11 @@ from synth.kernel.lanes import (
     to_words,
     where,
 )
-from synth.kernel.layout import GLIDE, LANES, REALS, WORDS, record
+from synth.kernel.layout import GLIDE, LANES, RAMP, REALS, WORDS, record
 from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, warp, with_lane
 from synth.kernel.memory import Record, Row
-from synth.kernel.ramps import RAMP, advance_all, aim_glide, glide_on, is_moving
+from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
+from synth.kernel.words import tuning_allpass
 from synth.models.string import C4_HZ, STRING
 
 DECAY = STRING.index("decay")
@@ -67,6 +68,7 @@ _TREBLE_SHARE, _BRIDGE_SHARE = 0.55, 0.2
 _BRIDGE_Q = 1.2
 _BRIDGE_LEAN = 0.04  # sin² of the angle between the vertical and the way that the bridge moves
 _SIDEWAYS_RADIATION = 0.3
+_FED = 0.25  # room for an input that is in tune with the string
 # The polarisations drift this many radians apart while the fundamental falls by a neper. So at any decay the
 # upper partials beat before they die, and the fundamental stays close to one exponential.
 _MOST_BEATING = 0.9
@@ -81,6 +83,7 @@ STATE = record(
     length=delay.LENGTH,
     polarisations=(POLARISATION, LINES),
     scale=REALS,
+    fed=GLIDE,
     bridge_mass=WORDS,
     bridge_spring=WORDS,
     knock=pluck.KNOCK,
@@ -178,6 +181,9 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     reach = values[PICKUP_POSITION] * kernel.rate / hz
     string.pickup.delay.value = where(string.pickup.amount.value == 0.0, reach, string.pickup.delay.value)
     aim_glide(string.pickup.delay, reach, group)
+    if kernel.resonating:  # so that noise comes out as loud at any decay
+        aim_glide(string.fed, _FED * sqrt(2.0 * minimum(budget, 0.5)) / string.scale, group)
+        return (0.25 / _FED) * string.scale
     return 0.25 * string.scale
 
 
@@ -194,7 +200,7 @@ def _load_filters(stored: Record, lane: int, waves: Reals) -> None:
 
 @routine
 def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int) -> None:
-    values, unit = group.controls.values, NOMINAL / string.scale[lane]
+    values, unit = group.controls.values, 0.0 if kernel.resonating else NOMINAL / string.scale[lane]
     whole = int(string.length.samples.value[lane])
     shape = pluck.shape_of(group.controls, lane, (whole + _STIFFNESS_STAGES + _RELAYS) / kernel.rate)
     for index in range(LINES):
@@ -210,9 +216,9 @@ def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int)
 
 
 @inline
-def _round_trip(string: Record, index: int, wave: Words) -> Words:
+def _round_trip(group: Record, string: Record, index: int, wave: Words) -> Words:
     coefficients, stored = string.coefficients, string.polarisations[index]
-    wave, stored.tuning = allpass(coefficients.tuning[index], wave, stored.tuning)
+    wave, stored.tuning = tuning_allpass(group, coefficients.tuning[index], wave, stored.tuning)
     wave, stored.relays[0] = stored.relays[0], wave
     for stage in range(_STIFFNESS_STAGES):
         wave, stored.stiffness[stage] = allpass(coefficients.stiffness, wave, stored.stiffness[stage])
@@ -253,11 +259,14 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
         head = group.head + frame
         vertical = delay.read(lines[0], cells[0], string.length, head, mode)
         horizontal = delay.read(lines[1], cells[1], string.length, head, mode)
-        group.out[frame] = to_reals(vertical) + _SIDEWAYS_RADIATION * to_reals(horizontal)
+        heard = to_reals(vertical) + _SIDEWAYS_RADIATION * to_reals(horizontal)
+        if kernel.resonating:
+            vertical = saturate(vertical + to_words(glide_on(string.fed) * group.out[frame]))
+        group.out[frame] = heard
         if picked_up:
             group.out[frame] -= _pick_up(string, cells[0], cells[1], head)
         vertical, horizontal = _bridge(
-            string, _round_trip(string, 0, vertical), _round_trip(string, 1, horizontal)
+            string, _round_trip(group, string, 0, vertical), _round_trip(group, string, 1, horizontal)
         )
         delay.write(lines[0], cells[0], head, vertical)
         delay.write(lines[1], cells[1], head, horizontal)

@@ -20,6 +20,7 @@ from synth.kernel.layout import MAX_RATE, REALS, WORDS, record
 from synth.kernel.maths import blend, exp2, log2, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance, any_moving, ramps_in
+from synth.kernel.words import chosen_turn
 
 # Below this area a section matters for the mass of its air, and above it for its springiness.
 _MIDDLING_AREA = 1.5  # cm²
@@ -144,9 +145,21 @@ def reshape(tube: Record, sections: int) -> None:
     advance(ramps_in(tube.junctions), 2 * sections)
 
 
+@routine
+def _propagate_as_chosen(controls: Record, junctions: Row, waves: Row, sections: int) -> None:
+    for first in (1, 2):
+        for index in range(first, sections, 2):
+            waves[index], waves[index - 1] = chosen_turn(
+                controls, junctions[index], waves[index - 1], waves[index]
+            )
+
+
 @inline
-def propagate(tube: Record, sections: int) -> None:
+def propagate(group: Record, tube: Record, sections: int) -> None:
     waves = tube.waves
+    if group.chosen:
+        _propagate_as_chosen(group.controls, tube.junctions.at, waves, sections)
+        return
     for first in (1, 2):
         for index in range(first, sections, 2):
             waves[index], waves[index - 1] = turn(tube.junctions.at[index], waves[index - 1], waves[index])

@@ -30,10 +30,10 @@ from synth.kernel.lanes import (
     to_words,
     widen,
 )
-from synth.kernel.layout import GLIDE, LANES, MAX_RATE, REALS, WORDS, record
+from synth.kernel.layout import GLIDE, LANES, MAX_RATE, RAMP, REALS, WORDS, record
 from synth.kernel.maths import blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
-from synth.kernel.ramps import RAMP, advance_all, aim_glide, glide_on, is_moving
+from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
 from synth.models.voice import DESIGN, MOUTH_LENGTH, NOSE_LENGTH, SOUND_SPEED, VOICE
 
 VOWEL = VOICE.index("vowel")
@@ -64,6 +64,7 @@ _NOSE_BANDWIDTH_HZ = 150.0  # what its narrow, wet passages add to the wall loss
 _REST_BANDWIDTH_HZ = 60.0  # added once the breath has stopped, so that even a lossless tract falls silent
 _DULLEST_TILT_HZ = 220.0  # any lower, and at 192 kHz the filter's stored wave would saturate
 _LONGEST_STRIDE = MAX_RATE // 44100
+_FED, _FED_GAIN = 0.25, 0.6  # the share of the input that enters, and the gain below the first formant
 _NEAR, _FAR, _FREE = range(3)
 
 OPENING = record(stored=WORDS, radius=GLIDE)
@@ -185,6 +186,9 @@ def control(kernel: Record, group: Record, voice: Record) -> Reals:
     at_rest = 1.0 - smoothstep(20.0 * envelope)
     _aim_tract(kernel, group, voice, glottis, values[WALL_LOSS] + _REST_BANDWIDTH_HZ * at_rest)
 
+    if kernel.resonating:  # a talk box: the flow itself is heard, or the input would lose its bass
+        return _FED_GAIN / (2.0 * _FED * glottis)
+
     # Louder singing presses the folds together: they stay open for less of the cycle, and shut more sharply.
     effort = controls.effort * (0.5 + 0.5 * envelope)
     aim_glottis(
@@ -256,12 +260,14 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
         glide_on(voice.lips.radius)
         glide_on(voice.nostrils.radius)
 
-        tube.propagate(voice.pharynx, pharynx)
-        tube.propagate(voice.mouth, mouth)
-        voice.pharynx.waves[0] = _source(voice, noise_step)
+        tube.propagate(group, voice.pharynx, pharynx)
+        tube.propagate(group, voice.mouth, mouth)
+        voice.pharynx.waves[0] = (
+            to_words(_FED * group.out[frame]) if kernel.resonating else _source(voice, noise_step)
+        )
         flow = _radiate(voice.lips, coefficients.lips, voice.mouth.waves, mouth - 1)
         if nasal:
-            tube.propagate(voice.nose, nose)
+            tube.propagate(group, voice.nose, nose)
             flow += _radiate(voice.nostrils, coefficients.nostrils, voice.nose.waves, nose - 1)
 
         gammas = (coefficients.velum[0].value, coefficients.velum[1].value, coefficients.velum[2].value)
@@ -275,7 +281,9 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
         )
 
         head = group.head + frame
-        group.out[frame] = flow - voice.flows[(head - stride) % _LONGEST_STRIDE]
+        group.out[frame] = (
+            flow if kernel.resonating else flow - voice.flows[(head - stride) % _LONGEST_STRIDE]
+        )
         voice.flows[head % _LONGEST_STRIDE] = flow
 
 

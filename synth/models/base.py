@@ -1,11 +1,11 @@
 """What every model has: its declaration, and the parameters and tables common to all."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from synth.parameters import Parameter, Rows, Table, grouped
+from synth.parameters import Choice, Parameter, Rows, Table, grouped
 from synth.shapes import String, Tube
 
 BODY_MODES = 23
@@ -27,13 +27,37 @@ COMMON_PARAMETERS = {
     "envelope_attack": Parameter(0.002, 10, 0.01, "s", "Time for the modulation envelope to rise.", "log"),
     "envelope_decay": Parameter(0.02, 30, 1, "s", "Time for it to fall, and again after release.", "log"),
     "envelope_sustain": Parameter(0, 1, 0, "", "Where it stays while the note is held."),
+    "tone_frequency": Parameter(
+        20, 18000, 1000, "Hz", "Where the tone section splits each note in three.", "log"
+    ),
+    "tone_resonance": Parameter(
+        0.5, 20, 0.7, "", "Its Q: how narrow the band is, and how much it rings.", "log"
+    ),
+    "tone_low": Parameter(0, 2, 1, "", "Gain of the lowpass. With all three gains at 1, the tone is flat."),
+    "tone_band": Parameter(0, 4, 1, "", "Gain of the bandpass."),
+    "tone_high": Parameter(0, 2, 1, "", "Gain of the highpass."),
+    "shift": Parameter(-1000, 1000, 0, "Hz", "Added to the frequency of every partial; off when dry."),
+    "shift_mix": Parameter(0, 1, 1, "", "From the plain sound to the shifted one."),
 }
 COMMON_PARAMETERS = grouped(
     COMMON_PARAMETERS,
     Main="level",
     Pitch="vibrato vibrato_rate vibrato_delay drift transpose glide",
     Modulation="lfo1_rate lfo2_rate envelope_attack envelope_decay envelope_sustain",
+    Tone="tone_frequency tone_resonance tone_low tone_band tone_high shift shift_mix",
 )
+
+COMMON_CHOICES = {
+    "junction": Choice(
+        ("normalized", "transformer"),
+        "Four multiplies to a junction, or three and a transformer, which is rougher in a short word.",
+    ),
+    "bits": Choice(
+        tuple(range(30, 7, -1)), "Word length in the waveguides. Short words add grit, and ring less."
+    ),
+}
+OVERSAMPLING = {"oversampling": Choice((1, 2), "At 2, the exciter runs at twice the rate, and aliases less.")}
+OVERSAMPLING_SAMPLES = 4  # that its delay adds to the shortest period
 
 # The kernel relies on their order.
 TUBE_PARAMETERS = {
@@ -92,12 +116,20 @@ class Model:
     respond: Callable[[np.void, np.ndarray, int], tuple[np.ndarray, np.ndarray, np.ndarray]]
     reshape: Callable[[np.ndarray, int], tuple[dict[str, float], dict[str, list[float]]]] | None = None
     design: Callable[[Mapping[str, Rows]], np.ndarray] | None = None
+    choices: dict[str, Choice] = field(default_factory=lambda: COMMON_CHOICES)
     pitched: bool = True
     self_oscillating: bool = False
 
     def index(self, parameter: str) -> int:
         """Where the kernel keeps a parameter. The common ones come first, in the same places for all."""
         return list(self.parameters).index(parameter)
+
+    def choice_index(self, option: str) -> int:
+        return list(self.choices).index(option)
+
+
+def choice_index(option: str) -> int:
+    return list(COMMON_CHOICES).index(option)
 
 
 def common_index(parameter: str) -> int:

@@ -15,7 +15,15 @@ from synth.models.acoustics import (
     through_tube,
     with_loop_resonances,
 )
-from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
+from synth.models.base import (
+    BREATH_PARAMETERS,
+    COMMON_CHOICES,
+    COMMON_PARAMETERS,
+    COMMON_TABLES,
+    OVERSAMPLING,
+    TUBE_PARAMETERS,
+    Model,
+)
 from synth.models.profile import profile
 from synth.parameters import Parameter, Rows, Table, grouped
 from synth.shapes import Tube
@@ -134,5 +142,6 @@ REED = Model(
     respond=respond,
     reshape=reshape,
     design=design,
+    choices=COMMON_CHOICES | OVERSAMPLING,
     self_oscillating=True,
 )

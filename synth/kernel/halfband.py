@@ -1,0 +1,105 @@
+"""The bireciprocal lattice filter (Fettweis 1986): two chains of allpasses, each at half the rate.
+
+As a half-band it lets a nonlinearity run at twice the rate inside a loop. Shifted by a quarter of the rate it
+is a Hilbert pair. ``synth.filters`` designed the coefficients, which belong to the chains in turn.
+"""
+
+import math
+
+from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, settle, word
+from synth.kernel.filters import allpass_lag
+from synth.kernel.jit import inline
+from synth.kernel.junctions import rotate
+from synth.kernel.lanes import Ints, Mask, Reals, Words, every
+from synth.kernel.layout import HILBERT_SECTIONS, LEDGER_SPLIT, WORDS, record
+from synth.kernel.memory import Record, Row
+
+# Transition bands of a tenth and of a thousandth of the rate.
+HALF_BAND = (0.07986643, 0.28382934, 0.54532365, 0.83441189)
+HILBERT = (
+    0.07752034,
+    0.26707071,
+    0.48328703,
+    0.66541574,
+    0.79505389,
+    0.8787104,
+    0.92972096,
+    0.95986384,
+    0.97742735,
+    0.98770213,
+    0.99394194,
+    0.99818025,
+)
+assert len(HILBERT) == HILBERT_SECTIONS
+
+
+def _rotations(coefficients: tuple[float, ...], sign: int) -> tuple[tuple[int, int], ...]:
+    sines = [sign * round(coefficient * ONE) for coefficient in coefficients]
+    return tuple((s, math.isqrt(ONE**2 - s**2)) for s in sines)
+
+
+_HALF_BAND, _HILBERT = _rotations(HALF_BAND, 1), _rotations(HILBERT, -1)
+_DELAYS = tuple((1 - coefficient) / (1 + coefficient) for coefficient in HALF_BAND)
+_SECTIONS = len(HALF_BAND)
+
+OVERSAMPLER = record(up=(WORDS, _SECTIONS), down=(WORDS, _SECTIONS))
+
+
+@inline
+def _chain(rotations: tuple[tuple[int, int], ...], stored: Row, first: int, wave: Words) -> Words:
+    for index in range(first, len(rotations), 2):
+        s, c = rotations[index]
+        stored[index], wave = rotate(word(s), word(c), wave, stored[index])
+    return wave
+
+
+@inline
+def upsample(oversampler: Record, wave: Words) -> tuple[Words, Words]:
+    """Two waves in turn. Each lasts half a sample, and so holds half the energy."""
+    return _chain(_HALF_BAND, oversampler.up, 0, wave), _chain(_HALF_BAND, oversampler.up, 1, wave)
+
+
+@inline
+def downsample(oversampler: Record, first: Words, second: Words) -> Words:
+    """What lies above the old Nyquist frequency is the chains' difference, and is absorbed."""
+    both = _chain(_HALF_BAND, oversampler.down, 1, first) + _chain(_HALF_BAND, oversampler.down, 0, second)
+    return settle(word(ONE // 2) * both)
+
+
+@inline
+def oversampling_lag(frequency: Reals) -> Reals:
+    """Up and down again is an allpass. This is its lag at a warped frequency."""
+    lag = every(0.0)
+    for delay in _DELAYS:
+        lag += allpass_lag(every(delay), frequency)
+    return lag
+
+
+@inline
+def _squares(oversampler: Record) -> Ints:
+    squares = every(0)
+    for index in range(_SECTIONS):
+        squares += (
+            oversampler.up[index] * oversampler.up[index] + oversampler.down[index] * oversampler.down[index]
+        )
+    return squares
+
+
+@inline
+def holds_waves(oversampler: Record) -> Mask:
+    return _squares(oversampler) != 0
+
+
+@inline
+def plus_oversampler(energy: Energy, oversampler: Record) -> Energy:
+    """Half of its squares. Rounded up, the total still never rises, and is zero only when they are."""
+    half = (_squares(oversampler) + 1) >> 1
+    return energy[0] + (half >> LEDGER_SPLIT), energy[1] + (half & LOW_MASK), energy[2]
+
+
+@inline
+def hilbert(pair: Record, frame: int, wave: Words) -> tuple[Words, Words]:
+    """Two allpassed copies of a wave, the second a quarter of a cycle behind."""
+    stored, earlier = pair.stored[frame & 1], pair.earlier
+    pair.earlier = wave
+    return _chain(_HILBERT, stored, 0, wave), _chain(_HILBERT, stored, 1, earlier)

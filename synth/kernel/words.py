@@ -1,0 +1,96 @@
+"""The junction form and word length that a preset chooses for its waveguides.
+
+A short word is the top bits of the usual one. Both forms are normalized and round toward zero, so the promise
+of passivity holds for every choice. A lane that has made no choice gets the very bits that ``turn`` gives.
+"""
+
+from synth.kernel.arithmetic import FRACTION_BITS, ONE, WAVE_MAX, drop_fraction
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import turn
+from synth.kernel.lanes import (
+    Ints,
+    Words,
+    bits_of,
+    maximum,
+    minimum,
+    narrow,
+    sqrt,
+    to_reals,
+    to_words,
+    where,
+    widen,
+)
+from synth.kernel.memory import Record
+from synth.models.base import COMMON_CHOICES, choice_index
+
+_JUNCTION, _BITS = choice_index("junction"), choice_index("bits")
+_TRANSFORMER = COMMON_CHOICES["junction"].values.index("transformer")
+_RATIO_BITS = 20  # of a transformer that steps up, which can be by 2**11
+_LARGEST_REFLECTION = ONE - 2.0**10  # so that it needs no more
+
+
+@inline
+def _dropped_bits(controls: Record) -> Ints:
+    return controls.options[_BITS]  # the lengths are listed from the longest down
+
+
+@inline
+def is_chosen(group: Record) -> bool:
+    """Whether any lane departs from the default, which is far quicker."""
+    return (
+        bits_of((_dropped_bits(group.controls) | group.controls.options[_JUNCTION]) != 0) & group.alive != 0
+    )
+
+
+@inline
+def shorten(exact: Ints, fraction: int, dropped: Ints) -> Words:
+    """``settle``, to a word that is ``dropped`` bits shorter."""
+    largest = WAVE_MAX >> dropped
+    return narrow(minimum(maximum(drop_fraction(exact, dropped + fraction), 0 - largest), largest) << dropped)
+
+
+@inline
+def transformer_junction(s: Words, c: Words, right: Words, left: Words, dropped: Ints) -> tuple[Words, Words]:
+    """Smith's three-multiply junction: a transformer, and a one-multiply junction whose step it undoes.
+
+    It is passive while its ratios are at most √((1 - k) / (1 + k)) and the inverse. A straight ramp would
+    break that, so they are found at each sample from the rotation's s and c, and left a whole unit short.
+    The transformer is on the side where it steps the wave down, and it takes the rotation's loss.
+    """
+    mirrored = widen(s) < 0
+    near, far = where(mirrored, left, right), where(mirrored, right, left)
+    sine, cosine = abs(to_reals(s)), to_reals(c)
+    radius = sqrt(sine * sine + cosine * cosine)
+    k = to_words(minimum(sine * ONE / maximum(radius, 1.0), _LARGEST_REFLECTION))
+    ratio, gain = sqrt((ONE - to_reals(k)) / (ONE + to_reals(k))), minimum(radius * (1 / ONE), 1.0)
+    down = to_words(maximum(gain * ratio * ONE - 1.0, 0.0))
+    up = to_words(maximum(gain / ratio * (1 << _RATIO_BITS) - 1.0, 0.0))
+
+    near = shorten(down * near, FRACTION_BITS, dropped)
+    shared = k * (near - far)
+    onward = shorten(ONE * near + shared, FRACTION_BITS, dropped)
+    back = shorten(up * shorten(ONE * far + shared, FRACTION_BITS, dropped), _RATIO_BITS, dropped)
+    return where(mirrored, back, onward), where(mirrored, onward, back)
+
+
+@routine
+def chosen_turn(controls: Record, coefficients: Record, right: Words, left: Words) -> tuple[Words, Words]:
+    """``turn``, in each lane's own form and word."""
+    s, c, dropped = coefficients.s.value, coefficients.c.value, _dropped_bits(controls)
+    onward = shorten(c * right - s * left, FRACTION_BITS, dropped)
+    back = shorten(s * right + c * left, FRACTION_BITS, dropped)
+    transformed = controls.options[_JUNCTION] == _TRANSFORMER
+    if bits_of(transformed):
+        waves = transformer_junction(s, c, right, left, dropped)
+        onward, back = where(transformed, waves[0], onward), where(transformed, waves[1], back)
+    return onward, back
+
+
+@inline
+def tuning_allpass(group: Record, coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words]:
+    """The ``allpass`` that ends a delay line. All that goes round a loop is cut to the chosen word here."""
+    if group.chosen:
+        stored, output = chosen_turn(group.controls, coefficients, wave, stored)
+    else:
+        stored, output = turn(coefficients, wave, stored)
+    return output, stored
