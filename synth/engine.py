@@ -229,7 +229,7 @@ class Engine:
 
     def render(self, frames: int) -> np.ndarray:
         """The next ``frames`` frames, as float32 of shape (frames, 2). Block sizes change no sample."""
-        return self._run(_whole_number("The number of frames", frames, 0))
+        return self._next_frames(_whole_number("The number of frames", frames, 0))
 
     def process(self, samples: "ArrayLike") -> np.ndarray:
         """As ``render``, for an engine made with ``resonator=True``: mono samples excite the held notes."""
@@ -238,9 +238,9 @@ class Engine:
         given = np.asarray(samples)
         if given.ndim != 1 or given.dtype.kind not in "iuf" or not np.isfinite(given).all():
             raise WaveloomError("The input must be one channel of finite numbers, with shape (frames,).")
-        return self._run(len(given), np.ascontiguousarray(np.clip(given, -1e9, 1e9), np.float32))
+        return self._next_frames(len(given), np.ascontiguousarray(np.clip(given, -1e9, 1e9), np.float32))
 
-    def _run(self, frames: int, samples: np.ndarray | None = None) -> np.ndarray:
+    def _next_frames(self, frames: int, samples: np.ndarray | None = None) -> np.ndarray:
         with self._lock:
             self._now += frames
             due = []
