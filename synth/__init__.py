@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     )
     from synth.bindings import Binding
     from synth.engine import Engine
-    from synth.errors import MidiFileError, PresetError, RenderError, TuningError, WaveloomError
+    from synth.errors import FitError, MidiFileError, PresetError, RenderError, TuningError, WaveloomError
+    from synth.fitting import Fit, fit_preset
     from synth.live.audition import Audition
     from synth.live.player import Player, list_devices
     from synth.live.reports import Devices, PlayerStatus
@@ -49,8 +50,9 @@ _HOMES = {
     ),
     "bindings": ("Binding",),
     "engine": ("Engine",),
-    "errors": ("MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
+    "errors": ("FitError", "MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
     "live.audition": ("Audition",),
+    "fitting": ("Fit", "fit_preset"),
     "live.player": ("Player", "list_devices"),
     "live.reports": ("Devices", "PlayerStatus"),
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
@@ -71,6 +73,8 @@ __all__ = [
     "Choice",
     "Devices",
     "Engine",
+    "Fit",
+    "FitError",
     "MidiFileError",
     "Parameter",
     "Player",
@@ -91,6 +95,7 @@ __all__ = [
     "WaveloomError",
     "audit_preset",
     "find_preset",
+    "fit_preset",
     "format_preset",
     "is_factory_preset",
     "list_devices",

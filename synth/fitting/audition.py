@@ -1,0 +1,44 @@
+"""Playing a preset that is being fitted, and making it ready for the bank."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import mido
+import numpy as np
+
+from synth.engine import Engine
+from synth.fitting.recording import decibels
+from synth.preset import Preset
+
+PLAYING_RATE = 48000
+VELOCITY = 90  # at which a fitted preset sounds like its recording
+
+_FACTORY_DB = -28.5  # the bank's level over the first 0.4 s of a note
+
+
+def audition(preset: Preset, key: int, seconds: float) -> np.ndarray:
+    """One dry note, in mono."""
+    engine = Engine(preset, PLAYING_RATE, 1, dry=True)
+    engine.send(mido.Message("note_on", note=key, velocity=VELOCITY))
+    return engine.render(round(seconds * PLAYING_RATE)).mean(axis=1, dtype=float)
+
+
+def with_nearest(preset: Preset, values: Mapping[str, float]) -> Preset:
+    """The nearest values that are in range and short to write."""
+    limits = preset.parameters
+    return preset.with_values(
+        {name: min(max(short(x), limits[name].minimum), limits[name].maximum) for name, x in values.items()}
+    )
+
+
+def short(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def finish(preset: Preset, key: int, below: int, above: int) -> Preset:
+    """Gives a preset a range around a key, and the level of the factory's over that range."""
+    low, high = max(key - below, min(key, 28)), min(key + above, max(key, 100))
+    quiet = preset.with_values({"level": -20})  # clear of the limiter
+    power = np.mean([audition(quiet, each, 0.4) ** 2 for each in range(low + 3, high - 2, 3)])
+    level = round(float(_FACTORY_DB - 20 - decibels(power)), 1)
+    return replace(with_nearest(preset, {"level": level}), key_range=(low, high))
