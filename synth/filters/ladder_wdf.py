@@ -60,6 +60,7 @@ class LadderWDF(Filter):
         *,
         order: int | None = None,
         share: float = 0.5,
+        waves: Literal["voltage", "power"] = "voltage",
         arithmetic: Arithmetic = Filter.arithmetic,
     ) -> Self:
         """At the least order, odd for Cauer, unless one is given. ``share`` is as in ``Specification``."""
@@ -79,7 +80,8 @@ class LadderWDF(Filter):
                 raise FilterError(
                     f"This cauer ladder-wdf of order {order} needs a negative element. Use lattice-wdf."
                 )
-        return cls(tuple(elements), edge, tuple(traps), load, specification.highpass, arithmetic=arithmetic)
+        highpass = specification.highpass
+        return cls(tuple(elements), edge, tuple(traps), load, highpass, waves, arithmetic=arithmetic)
 
     @property
     def order(self) -> int:
@@ -102,5 +104,6 @@ class LadderWDF(Filter):
                 arm = el.Parallel(arm, self._reactance(self.traps[index // 2], capacitor=True))
             ladder = (el.Series if index % 2 else el.Parallel)(arm, ladder)
         power = uses_power(self.waves)
+        # Either way, a sample of 1.0 is a wave of 1.
         source = el.ResistiveVoltageSource(1.0, volts=2.0 if power else 1.0)
         return Wiring((source, ladder), (load.incident, source.incident), 0.5, power, self.arithmetic).network

@@ -15,6 +15,7 @@ from synth.filters.adaptors import PowerAdaptor, VoltageAdaptor, inside_unit, po
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.hidden_modes import Limit, drain, joined
 from synth.filters.network import Network, Signal
+from synth.filters.scaled_network import scaled
 
 
 def uses_power(waves: str) -> bool:
@@ -57,22 +58,19 @@ class Wiring:
         arithmetic: Arithmetic,
     ) -> None:
         self._sides = sides if el.is_adapted(sides[0]) else sides[::-1]
-        self._rate, self._power, self._arithmetic = rate, power, arithmetic
+        self._probes, self._rate, self._power, self._arithmetic = probes, rate, power, arithmetic
         self._sources = [part for part in el.all_parts(*sides) if isinstance(part, el.SOURCES)]
         # The strongest source sets the size of a word, and a first pass finds which that is.
         self._strengths: dict[el.OnePort, float] = {}
         self._unit = math.inf
-        self._connect()
+        self._connect(Network(arithmetic, len(self._sources)))
         self._unit = max(self._strengths.values())
-        self._connect()
-        for probe in probes:
-            self._probe(probe)
+        scaled(self._connect, arithmetic, len(self._sources))
 
-    def _connect(self) -> None:
-        self.network = Network(self._arithmetic, len(self._sources))
-        self.resistances: dict[
-            Signal, Fraction
-        ] = {}  # a delay's energy is its voltage wave squared over this
+    def _connect(self, network: Network) -> None:
+        self.network = network
+        # A delay's energy is the square of its voltage wave over this.
+        self.resistances: dict[Signal, Fraction] = {}
         self._stored: dict[Signal, Signal] = {}
         self._waves: dict[el.OnePort, _Waves] = {}
         self._modes: list[Limit] = []
@@ -82,7 +80,9 @@ class Wiring:
         for mode in self._modes:
             drain(mode, self._stored, self.resistances, self._power)
         for delay, wave in self._stored.items():
-            self.network.store(delay, wave)
+            network.store(delay, wave)
+        for probe in self._probes:
+            self._probe(probe)
 
     def _adapted(self, part: el.OnePort, ratio: float) -> _Port:
         port = self._port(part, ratio)
