@@ -60,7 +60,7 @@ def passive_matrix(
     unit = 1 << arithmetic.fraction
     for attempt in itertools.count():
         shrink = max(0.0, 1 - (1.25**attempt - 1) / unit)
-        rows = [[arithmetic.quantize(shrink * entry) for entry in row] for row in matrix.tolist()]
+        rows = [[inside_unit(shrink * entry, arithmetic) for entry in row] for row in matrix.tolist()]
         exact = [[Fraction(entry.integer, unit) for entry in row] for row in rows]
         if is_passive(exact, weights or [Fraction(1)] * len(rows)):
             break
@@ -75,6 +75,9 @@ def combine(row: Sequence[Coefficient], waves: Sequence[Signal]) -> Signal:
 
 
 def power_two_port(first: Signal, second: Signal, gamma: float) -> tuple[Signal, Signal]:
+    """As ``two_port``, for power waves: a rotation."""
+    if not gamma:
+        return second, first
     through = math.sqrt(1 - gamma**2)
     back, on = passive_matrix(np.array([[-gamma, through], [through, gamma]]), first.network.arithmetic)
     return combine(back, (first, second)), combine(on, (first, second))

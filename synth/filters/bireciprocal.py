@@ -15,11 +15,11 @@ from numpy.typing import ArrayLike
 from synth.errors import FilterError
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.base import Filter
-from synth.filters.elements import positive_number
-from synth.filters.lattice_wdf import adaptor_coefficients, allpass_section
+from synth.filters.lattice_wdf import allpass_section
 from synth.filters.network import Network, Signal
 from synth.filters.specification import MAX_ORDER, Specification
 from synth.filters.stream import Stream
+from synth.filters.wdf_choices import adaptor_coefficients, positive_number
 
 _MOST = (MAX_ORDER - 1) // 2  # coefficients
 _NARROWEST = 1e-5
@@ -66,7 +66,7 @@ class _Bireciprocal(Filter):
 
     @classmethod
     def from_count(cls, count: int, transition: float, *, arithmetic: Arithmetic = Filter.arithmetic) -> Self:
-        """The Cauer design with ``count`` coefficients, whose transition band is that fraction of the rate."""
+        """The Cauer design with ``count`` coefficients. ``transition`` is a fraction of the rate."""
         from scipy.special import ellipj, ellipk
 
         if not isinstance(count, Integral) or not 1 <= count <= _MOST:

@@ -10,7 +10,6 @@ An RC lowpass is::
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -36,11 +35,11 @@ from synth.filters.elements import (
     Transformer,
     UnitElement,
     all_parts,
-    positive_number,
 )
 from synth.filters.linear import LinearModel
 from synth.filters.network import Network
-from synth.filters.wiring import Wiring, uses_power
+from synth.filters.wdf_choices import Waves, positive_number, uses_power
+from synth.filters.wiring import Wiring
 
 __all__ = [
     "Capacitor",
@@ -75,15 +74,15 @@ class Circuit(Filter):
         first, second: One of them may be an ideal source, an open, a short or a circulator.
         probes: The outputs, such as ``[capacitor.voltage, resistor.current]``, in volts and amperes.
         rate: In hertz.
-        waves: "voltage" needs one multiplier for each adaptor. "power" needs eight, and keeps the waves of
-            unequal resistances alike in size, which suits short signal words.
+        waves: "voltage" needs one multiplier for each adaptor. "power" needs eight, and rounds less
+            where the resistances are very unequal.
     """
 
     first: OnePort
     second: OnePort
     probes: Sequence[Probe]
     rate: float
-    waves: Literal["voltage", "power"] = "voltage"
+    waves: Waves = "voltage"
 
     def __post_init__(self) -> None:
         for side in (self.first, self.second):

@@ -5,16 +5,10 @@ wave is v + Ri and the reflected one is v - Ri. Power waves are those over 2√R
 """
 
 from dataclasses import dataclass, fields
-from numbers import Real
 from typing import Literal
 
 from synth.errors import FilterError
-
-
-def positive_number(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 1e-30 < float(value) < 1e30:
-        raise FilterError(f"{name} is {value!r}. Give a finite number above 0.")
-    return float(value)
+from synth.filters.wdf_choices import positive_number
 
 
 @dataclass(frozen=True)

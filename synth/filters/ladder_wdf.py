@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
@@ -11,10 +11,17 @@ from synth.filters import elements as el
 from synth.filters import lc_prototypes
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.base import Filter, finite_numbers
-from synth.filters.lattice_wdf import chosen_order, truth
 from synth.filters.network import Network
 from synth.filters.specification import MAX_ORDER, Specification
-from synth.filters.wiring import Wiring, uses_power
+from synth.filters.wdf_choices import (
+    Waves,
+    chosen_order,
+    positive_number,
+    truth,
+    uses_power,
+    with_chosen_waves,
+)
+from synth.filters.wiring import Wiring
 
 
 @dataclass(frozen=True)
@@ -36,14 +43,14 @@ class LadderWDF(Filter):
     traps: tuple[float, ...] = ()
     load: float = 1.0
     highpass: bool = False
-    waves: Literal["voltage", "power"] = "voltage"
+    waves: Waves = "voltage"
 
     def __post_init__(self) -> None:
         for name in ("elements", "traps"):
             numbers = enumerate(finite_numbers(name, getattr(self, name)).tolist())
-            object.__setattr__(self, name, tuple(el.positive_number(f"{name}[{i}]", x) for i, x in numbers))
+            object.__setattr__(self, name, tuple(positive_number(f"{name}[{i}]", x) for i, x in numbers))
         for name in ("edge", "load"):
-            object.__setattr__(self, name, el.positive_number(name, getattr(self, name)))
+            object.__setattr__(self, name, positive_number(name, getattr(self, name)))
         object.__setattr__(self, "highpass", truth("highpass", self.highpass))
         uses_power(self.waves)
         if not 1 <= self.order <= MAX_ORDER:
@@ -60,10 +67,10 @@ class LadderWDF(Filter):
         *,
         order: int | None = None,
         share: float = 0.5,
-        waves: Literal["voltage", "power"] = "voltage",
+        waves: Waves | None = None,
         arithmetic: Arithmetic = Filter.arithmetic,
     ) -> Self:
-        """At the least order, odd for Cauer, unless one is given. ``share`` is as in ``Specification``."""
+        """As ``LatticeWDF.design``. Only a Cauer ladder's order need be odd."""
         kind, edge = specification.kind, specification.passband / specification.rate
         order = chosen_order(
             specification, order, share, "odd" if kind == "cauer" else "any", "A cauer ladder-wdf"
@@ -80,8 +87,8 @@ class LadderWDF(Filter):
                 raise FilterError(
                     f"This cauer ladder-wdf of order {order} needs a negative element. Use lattice-wdf."
                 )
-        highpass = specification.highpass
-        return cls(tuple(elements), edge, tuple(traps), load, highpass, waves, arithmetic=arithmetic)
+        values = (tuple(elements), edge, tuple(traps), load, specification.highpass)
+        return with_chosen_waves(lambda each: cls(*values, each, arithmetic=arithmetic), waves)
 
     @property
     def order(self) -> int:

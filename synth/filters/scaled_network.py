@@ -47,7 +47,7 @@ class ScaledNetwork(Network):
 
 
 def scaled(wire: Callable[[Network], object], arithmetic: Arithmetic, inputs: int) -> Network:
-    """Wire a network twice: plainly to find the peak of each word, and then scaled as far as 64 bits allow."""
+    """Wire a network twice: plainly to find the peak of each word, then scaled as far as 64 bits allow."""
     plain = Network(arithmetic, inputs)
     wire(plain)
     model = LinearModel.of(plain)

@@ -9,19 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from synth.errors import FilterError
 from synth.filters import elements as el
 from synth.filters.adaptors import PowerAdaptor, VoltageAdaptor, inside_unit, power_two_port, two_port
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.hidden_modes import Limit, drain, joined
 from synth.filters.network import Network, Signal
 from synth.filters.scaled_network import scaled
-
-
-def uses_power(waves: str) -> bool:
-    if waves not in ("voltage", "power"):
-        raise FilterError(f"waves is {waves!r}. Choose from voltage, power.")
-    return waves == "power"
 
 
 @dataclass(frozen=True)
