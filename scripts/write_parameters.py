@@ -50,7 +50,9 @@ def page() -> str:
             name: value for name, value in model.parameters.items() if name not in COMMON_PARAMETERS
         }
         tables = {name: table for name, table in model.tables.items() if name not in COMMON_TABLES}
-        choices = {name: choice for name, choice in model.choices.items() if name not in COMMON_CHOICES}
+        choices = {
+            name: choice for name, choice in model.choices.items() if choice != COMMON_CHOICES.get(name)
+        }
         lines += section(f"`{model.name}`", parameters, choices, tables)
     return "\n".join(lines) + "\n"
 

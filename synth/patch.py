@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from synth.kernel.layout import BODY_ROWS, LANES, PATCH, Mode, Source
+from synth.kernel.layout import BODY_ROWS, LANES, PATCH, WORD_BITS, Mode, Source
 from synth.kernel.midi_numbers import Control
 from synth.models import MODELS
 from synth.models.base import OVERSAMPLING_SAMPLES, Model
@@ -63,6 +63,8 @@ def design_patch(preset: Preset, rate: int, voiced: bool = True) -> np.ndarray:
     patch["values"][: len(model.parameters)] = [preset.values[name] for name in model.parameters]
     for index, (name, choice) in enumerate(model.choices.items()):
         patch["options"][index] = choice.values.index(preset.options[name])
+    bits = int(preset.options["bits"])
+    patch["word"] = max(WORD_BITS - model.unused_bits - bits, 0), 2 ** (bits - 1) - 1
     patch["mode"] = Mode[preset.mode.upper()]
     # Slurring a plucked string never plucks it again, which is not what a file means by Mono On.
     patch["mono_mode"] = patch["mode"] or (Mode.LEGATO if "attack" in model.parameters else Mode.MONO)

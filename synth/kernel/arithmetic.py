@@ -7,11 +7,11 @@ magnitude. The two spare bits in a wave's word let every such result fit 32 bits
 
 from synth.kernel.jit import inline
 from synth.kernel.lanes import Ints, Words, every, maximum, minimum, narrow, where
-from synth.kernel.layout import LEDGER_SPLIT
+from synth.kernel.layout import LEDGER_SPLIT, WORD_BITS
 
 FRACTION_BITS = 30
 ONE = 1 << FRACTION_BITS
-WAVE_MAX = 2**29 - 1
+WAVE_MAX = 2 ** (WORD_BITS - 1) - 1
 # The level that models play at: 12 dB below saturation, and 162 dB above the last bit.
 NOMINAL_BITS = 27
 NOMINAL = 2.0**NOMINAL_BITS

@@ -78,13 +78,14 @@ def _follow_parameters(group: Record, parameters: int, time: Reals, kept: Reals)
 
 @inline
 def _take_options(kernel: Record, group: Record) -> None:
-    options = group.controls.options
+    options, word = group.controls.options, group.controls.word
     for lane in range(LANES):
         if (group.fresh | group.reshaped) >> lane & 1:
+            patch = kernel.patches[group.patch[lane]]
+            word.dropped = with_lane(word.dropped, lane, patch.word.dropped)
+            word.largest = with_lane(word.largest, lane, patch.word.largest)
             for index in range(MAX_OPTIONS):
-                options[index] = with_lane(
-                    options[index], lane, kernel.patches[group.patch[lane]].options[index]
-                )
+                options[index] = with_lane(options[index], lane, patch.options[index])
 
 
 @routine

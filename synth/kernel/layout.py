@@ -10,6 +10,7 @@ import numpy as np
 LANES = 8  # voices computed side by side
 PERIOD = 32  # frames between control ticks
 ALIGNMENT = 64  # bytes: one vector, and one cache line
+WORD_BITS = 30  # of a wave, with its sign
 CHANNELS = 16
 KEYS = 128
 MAX_POLYPHONY = 256
@@ -125,6 +126,7 @@ PATCH = record(
     routes=(ROUTE, MAX_ROUTES),
     values=(F64, MAX_PARAMETERS),
     options=(I64, MAX_OPTIONS),  # each as its place among the choices
+    word=record(dropped=I64, largest=I64),
     voicing=(np.dtype((F64, VOICING_EFFORTS)), KEYS),  # semitones to add, by pitch and effort
     body_rows=I64,
     body=(MODES, BODY_ROWS),
@@ -237,10 +239,14 @@ GESTURE = record(
     depths=(REALS, MAX_ROUTES),  # each route's amount, times those of its sources that come from MIDI
 )
 
+# The waves of a chosen word length: multiples of 2**dropped, up to ``largest`` times that.
+WORD = record(dropped=INTS, largest=INTS)
+
 # The same, smoothed and combined: all that a model reads.
 CONTROLS = record(
     values=(REALS, MAX_PARAMETERS),
     options=(INTS, MAX_OPTIONS),
+    word=WORD,
     hz=REALS,
     effort=REALS,
     damper=REALS,

@@ -258,7 +258,7 @@ def _sound(kernel: Record, group: Record, reed: Record, memory: Row, frames: int
             wave = where(oversampled, _reflect_twice(reed, oversampled, reed.signal[frame], at_reed), wave)
         wave, reed.tuning = tuning_allpass(group, coefficients.tuning, wave, reed.tuning)
 
-        tube.propagate(group, foot, sections)
+        tube.propagate(foot, sections)
         returning, reed.wall = shelf(coefficients.wall, foot.waves[0], reed.wall)
         delay.write(reed.line, cells, head, returning)
         foot.waves[0] = wave

@@ -145,8 +145,16 @@ def reshape(tube: Record, sections: int) -> None:
     advance(ramps_in(tube.junctions), 2 * sections)
 
 
+@inline
+def propagate(tube: Record, sections: int) -> None:
+    waves = tube.waves
+    for first in (1, 2):
+        for index in range(first, sections, 2):
+            waves[index], waves[index - 1] = turn(tube.junctions.at[index], waves[index - 1], waves[index])
+
+
 @routine
-def _propagate_as_chosen(controls: Record, junctions: Row, waves: Row, sections: int) -> None:
+def _propagate_slowly(controls: Record, junctions: Row, waves: Row, sections: int) -> None:
     for first in (1, 2):
         for index in range(first, sections, 2):
             waves[index], waves[index - 1] = chosen_turn(
@@ -155,14 +163,12 @@ def _propagate_as_chosen(controls: Record, junctions: Row, waves: Row, sections:
 
 
 @inline
-def propagate(group: Record, tube: Record, sections: int) -> None:
-    waves = tube.waves
+def propagate_as_chosen(group: Record, tube: Record, sections: int) -> None:
+    """In the preset's junction form and word length. A short word is too lossy for a loop that must speak."""
     if group.chosen:
-        _propagate_as_chosen(group.controls, tube.junctions.at, waves, sections)
-        return
-    for first in (1, 2):
-        for index in range(first, sections, 2):
-            waves[index], waves[index - 1] = turn(tube.junctions.at[index], waves[index - 1], waves[index])
+        _propagate_slowly(group.controls, tube.junctions.at, tube.waves, sections)
+    else:
+        propagate(tube, sections)
 
 
 @inline

@@ -260,14 +260,14 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
         glide_on(voice.lips.radius)
         glide_on(voice.nostrils.radius)
 
-        tube.propagate(group, voice.pharynx, pharynx)
-        tube.propagate(group, voice.mouth, mouth)
+        tube.propagate_as_chosen(group, voice.pharynx, pharynx)
+        tube.propagate_as_chosen(group, voice.mouth, mouth)
         voice.pharynx.waves[0] = (
             to_words(_FED * group.out[frame]) if kernel.resonating else _source(voice, noise_step)
         )
         flow = _radiate(voice.lips, coefficients.lips, voice.mouth.waves, mouth - 1)
         if nasal:
-            tube.propagate(group, voice.nose, nose)
+            tube.propagate_as_chosen(group, voice.nose, nose)
             flow += _radiate(voice.nostrils, coefficients.nostrils, voice.nose.waves, nose - 1)
 
         gammas = (coefficients.velum[0].value, coefficients.velum[1].value, coefficients.velum[2].value)

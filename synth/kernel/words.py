@@ -1,10 +1,11 @@
 """The junction form and word length that a preset chooses for its waveguides.
 
-A short word is the top bits of the usual one. Both forms are normalized and round toward zero, so the promise
+A short word is the usual one's top bits, less any that the model never reaches.
+Both forms are normalized and round toward zero, so the promise
 of passivity holds for every choice. A lane that has made no choice gets the very bits that ``turn`` gives.
 """
 
-from synth.kernel.arithmetic import FRACTION_BITS, ONE, WAVE_MAX, drop_fraction
+from synth.kernel.arithmetic import FRACTION_BITS, ONE, drop_fraction
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import turn
 from synth.kernel.lanes import (
@@ -20,6 +21,7 @@ from synth.kernel.lanes import (
     where,
     widen,
 )
+from synth.kernel.maths import clamp
 from synth.kernel.memory import Record
 from synth.models.base import COMMON_CHOICES, choice_index
 
@@ -30,27 +32,21 @@ _LARGEST_REFLECTION = ONE - 2.0**10  # so that it needs no more
 
 
 @inline
-def _dropped_bits(controls: Record) -> Ints:
-    return controls.options[_BITS]  # the lengths are listed from the longest down
-
-
-@inline
 def is_chosen(group: Record) -> bool:
-    """Whether any lane departs from the default, which is far quicker."""
-    return (
-        bits_of((_dropped_bits(group.controls) | group.controls.options[_JUNCTION]) != 0) & group.alive != 0
-    )
+    """Whether any lane departs from the defaults, which are far quicker."""
+    options = group.controls.options
+    return bits_of((options[_BITS] | options[_JUNCTION]) != 0) & group.alive != 0
 
 
 @inline
-def shorten(exact: Ints, fraction: int, dropped: Ints) -> Words:
-    """``settle``, to a word that is ``dropped`` bits shorter."""
-    largest = WAVE_MAX >> dropped
-    return narrow(minimum(maximum(drop_fraction(exact, dropped + fraction), 0 - largest), largest) << dropped)
+def shorten(exact: Ints, fraction: int, word: Record) -> Words:
+    """``settle``, into a WORD."""
+    wave = drop_fraction(exact, word.dropped + fraction)
+    return narrow(clamp(wave, 0 - word.largest, word.largest) << word.dropped)
 
 
 @inline
-def transformer_junction(s: Words, c: Words, right: Words, left: Words, dropped: Ints) -> tuple[Words, Words]:
+def transformer_junction(s: Words, c: Words, right: Words, left: Words, word: Record) -> tuple[Words, Words]:
     """Smith's three-multiply junction: a transformer, and a one-multiply junction whose step it undoes.
 
     It is passive while its ratios are at most √((1 - k) / (1 + k)) and the inverse. A straight ramp would
@@ -66,22 +62,22 @@ def transformer_junction(s: Words, c: Words, right: Words, left: Words, dropped:
     down = to_words(maximum(gain * ratio * ONE - 1.0, 0.0))
     up = to_words(maximum(gain / ratio * (1 << _RATIO_BITS) - 1.0, 0.0))
 
-    near = shorten(down * near, FRACTION_BITS, dropped)
+    near = shorten(down * near, FRACTION_BITS, word)
     shared = k * (near - far)
-    onward = shorten(ONE * near + shared, FRACTION_BITS, dropped)
-    back = shorten(up * shorten(ONE * far + shared, FRACTION_BITS, dropped), _RATIO_BITS, dropped)
+    onward = shorten(ONE * near + shared, FRACTION_BITS, word)
+    back = shorten(up * shorten(ONE * far + shared, FRACTION_BITS, word), _RATIO_BITS, word)
     return where(mirrored, back, onward), where(mirrored, onward, back)
 
 
 @routine
 def chosen_turn(controls: Record, coefficients: Record, right: Words, left: Words) -> tuple[Words, Words]:
     """``turn``, in each lane's own form and word."""
-    s, c, dropped = coefficients.s.value, coefficients.c.value, _dropped_bits(controls)
-    onward = shorten(c * right - s * left, FRACTION_BITS, dropped)
-    back = shorten(s * right + c * left, FRACTION_BITS, dropped)
+    s, c, word = coefficients.s.value, coefficients.c.value, controls.word
+    onward = shorten(c * right - s * left, FRACTION_BITS, word)
+    back = shorten(s * right + c * left, FRACTION_BITS, word)
     transformed = controls.options[_JUNCTION] == _TRANSFORMER
     if bits_of(transformed):
-        waves = transformer_junction(s, c, right, left, dropped)
+        waves = transformer_junction(s, c, right, left, word)
         onward, back = where(transformed, waves[0], onward), where(transformed, waves[1], back)
     return onward, back
 

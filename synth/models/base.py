@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from synth.kernel.layout import WORD_BITS
 from synth.parameters import Choice, Parameter, Rows, Table, grouped
 from synth.shapes import String, Tube
 
@@ -47,15 +48,22 @@ COMMON_PARAMETERS = grouped(
     Tone="tone_frequency tone_resonance tone_low tone_band tone_high shift shift_mix",
 )
 
-COMMON_CHOICES = {
-    "junction": Choice(
-        ("normalized", "transformer"),
-        "Four multiplies to a junction, or three and a transformer, which is rougher in a short word.",
-    ),
-    "bits": Choice(
-        tuple(range(30, 7, -1)), "Word length in the waveguides. Short words add grit, and ring less."
-    ),
-}
+
+def arithmetic_choices(fewest_bits: int = 8) -> dict[str, Choice]:
+    """The options that every model has. In a word shorter than ``fewest_bits`` it would not speak."""
+    return {
+        "junction": Choice(
+            ("normalized", "transformer"),
+            "Four multiplies to a junction, or three and a transformer, which is rougher in a short word.",
+        ),
+        "bits": Choice(
+            tuple(range(WORD_BITS, fewest_bits - 1, -1)),
+            "Word length in the waveguides. Short words add grit, and ring less.",
+        ),
+    }
+
+
+COMMON_CHOICES = arithmetic_choices()
 OVERSAMPLING = {"oversampling": Choice((1, 2), "At 2, the exciter runs at twice the rate, and aliases less.")}
 OVERSAMPLING_SAMPLES = 4  # that its delay adds to the shortest period
 
@@ -100,6 +108,7 @@ class Model:
     Notes above ``highest_hz``, or shorter than ``shortest_period`` samples, do not fit the waveguide, and
     sound in the highest octave that does.
     ``self_oscillating`` models find their own pitch, so they are tuned by playing them when they load.
+    A short word leaves out ``unused_bits`` at the top, which the model's waves seldom reach.
 
     ``picture`` is the record that its kernel's ``observe`` fills. From one, ``depict`` gives the model's
     shape, and ``respond`` gives frequencies (those asked for, or more), the response there, and the
@@ -116,7 +125,8 @@ class Model:
     respond: Callable[[np.void, np.ndarray, int], tuple[np.ndarray, np.ndarray, np.ndarray]]
     reshape: Callable[[np.ndarray, int], tuple[dict[str, float], dict[str, list[float]]]] | None = None
     design: Callable[[Mapping[str, Rows]], np.ndarray] | None = None
-    choices: dict[str, Choice] = field(default_factory=lambda: COMMON_CHOICES)
+    choices: dict[str, Choice] = field(default_factory=arithmetic_choices)
+    unused_bits: int = 0
     pitched: bool = True
     self_oscillating: bool = False
 

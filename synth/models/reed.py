@@ -17,12 +17,12 @@ from synth.models.acoustics import (
 )
 from synth.models.base import (
     BREATH_PARAMETERS,
-    COMMON_CHOICES,
     COMMON_PARAMETERS,
     COMMON_TABLES,
     OVERSAMPLING,
     TUBE_PARAMETERS,
     Model,
+    arithmetic_choices,
 )
 from synth.models.profile import profile
 from synth.parameters import Parameter, Rows, Table, grouped
@@ -142,6 +142,7 @@ REED = Model(
     respond=respond,
     reshape=reshape,
     design=design,
-    choices=COMMON_CHOICES | OVERSAMPLING,
+    choices=arithmetic_choices(10) | OVERSAMPLING,
+    unused_bits=3,
     self_oscillating=True,
 )

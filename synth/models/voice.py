@@ -6,7 +6,14 @@ import numpy as np
 
 from synth.kernel.layout import F64, I64, PROFILE, PROFILE_STEPS, record
 from synth.models.acoustics import MM_A_RADIUS, SHELF_VALUES, TURN_VALUES, shelf, split_waves, through_tube
-from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, TUBE_PARAMETERS, Model
+from synth.models.base import (
+    BREATH_PARAMETERS,
+    COMMON_PARAMETERS,
+    COMMON_TABLES,
+    TUBE_PARAMETERS,
+    Model,
+    arithmetic_choices,
+)
 from synth.models.profile import profile
 from synth.models.vowels import FORMANTS, VOWELS, vowel_areas
 from synth.parameters import Parameter, Rows, Table, grouped
@@ -151,4 +158,6 @@ VOICE = Model(
     respond=respond,
     reshape=reshape,
     design=design,
+    choices=arithmetic_choices(11),
+    unused_bits=4,
 )
