@@ -58,7 +58,7 @@ class ComplexWDF(Filter):
         for index, alpha in enumerate(adaptors):
             if abs(alpha) >= 1:
                 raise FilterError(
-                    f"adaptors[{index}] has size {abs(alpha):.9g}, so the filter is unstable. Keep it below 1."
+                    f"adaptors[{index}] has size {abs(alpha):.9g}, which is unstable. Keep it below 1."
                 )
         termination = _finite_complex("termination", self.termination)
         if abs(abs(termination) - 1) > 1e-3:
@@ -101,7 +101,7 @@ class ComplexWDF(Filter):
         nulls, roots = (np.array(_all_finite_complex(*each)) for each in (("zeros", zeros), ("poles", poles)))
         for index in np.flatnonzero(np.abs(roots) >= 1)[:1]:
             raise FilterError(
-                f"poles[{index}] has size {abs(roots[index]):.9g}, so the filter is unstable. Keep it below 1."
+                f"poles[{index}] has size {abs(roots[index]):.9g}, which is unstable. Keep it below 1."
             )
         # Every second pole along the analogue prototype's arc, taking the upper one nearest the real axis.
         arc = roots[np.argsort(np.angle((1 - roots) / (1 + roots)))]

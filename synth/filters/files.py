@@ -1,4 +1,4 @@
-"""The filter file: TOML that holds a structure, its coefficients, its arithmetic and what it was asked to do."""
+"""The filter file: TOML that holds a structure, its coefficients, its arithmetic and its specification."""
 
 import tomllib
 from dataclasses import MISSING, dataclass, fields, replace

@@ -10,9 +10,9 @@ from synth.filters.base import Filter
 from synth.filters.specification import Margins, Specification
 
 _LEVEL = 0.5
-_BLOCK = 8192
-_LONGEST = 2**24  # samples
-_SETTLED = 80  # dB below the stopband, to which the slowest mode falls before anything is measured
+_BLOCK = 4096
+_TIME_CONSTANTS = 4
+_MOST_WORK = 2**26  # samples times order: several seconds
 
 
 @dataclass(frozen=True)
@@ -34,30 +34,35 @@ def measure(candidate: Filter, specification: Specification, tones: int = 0) -> 
         gains = np.abs(candidate.response(band, specification.rate))
         bands.append(np.union1d(band[[-1, gains.argmax()] + [gains.argmin()] * (not bands)], extra))
     omega = 2 * np.pi * np.concatenate(bands) / specification.rate
-    gains, noise = _steady_state(candidate, omega, _settling_time(candidate, specification))
+    gains, noise = _steady_state(candidate, omega)
     count = len(bands[0])
     margins = specification.margins_of(gains[:count], np.hypot(gains, noise / _LEVEL)[count:])
     return Measurement(margins, 20 * math.log10(noise.max() + 1e-20))
 
 
-def _settling_time(candidate: Filter, specification: Specification) -> int:
-    """In samples, by the modes that reach the output. A ladder has lossless ones that nothing feeds."""
+def _settling_time(candidate: Filter) -> int:
+    """The samples that rounding's own slight loss takes to show. Modes on the unit circle are never fed."""
     radii = np.abs(candidate.poles)
     slowest = radii[np.abs(radii - 1) > 1e-11].max(initial=0.5)
-    decay = -20 * math.log10(slowest)
-    if decay * _LONGEST < specification.attenuation + _SETTLED:
+    if (1 - slowest) * _MOST_WORK < _TIME_CONSTANTS * candidate.order:
         raise FilterError(
-            f"This filter would ring for over {_LONGEST:,} samples. "
+            "This filter would ring too long to be checked. "
             "Move the edges apart, and away from 0 Hz and half the rate."
         )
-    return math.ceil((specification.attenuation + _SETTLED) / decay)
+    return math.ceil(_TIME_CONSTANTS / (1 - slowest))
 
 
-def _steady_state(candidate: Filter, omega: np.ndarray, settling: int) -> tuple[np.ndarray, np.ndarray]:
-    """A cosine and a sine run side by side, so that a fraction of a cycle is enough to give the gain."""
+def _steady_state(candidate: Filter, omega: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each tone's gain and noise. With a cosine and a sine side by side, part of a cycle is enough.
+
+    The delays start as they would be after an endless tone, which saves waiting for the onset to die away.
+    """
+    model, largest = candidate._linear, candidate.arithmetic.largest
+    waves = model.response(omega, np.eye(*model.update.shape))[:, :, 0].T * (_LEVEL * candidate.scale)
     stream = candidate.stream(2 * len(omega))
+    stream.state = np.clip(np.ascontiguousarray(waves).view(float), -largest, largest).round().astype(int)
     turns = np.exp(1j * np.arange(_BLOCK)[:, None] * omega)
-    for block in range(-(-settling // _BLOCK) + 1):
+    for block in range(-(-_settling_time(candidate) // _BLOCK) + 1):
         phasors = turns * np.exp(1j * block * _BLOCK * omega)
         output = stream.process(_LEVEL * phasors.view(float))
     envelopes = np.ascontiguousarray(output).view(complex) / phasors
