@@ -84,8 +84,6 @@ class Filter(ABC):
 
     def stream(self, channels: int = 1, *, scale: float | None = None) -> Stream:
         """The filter at rest, to be fed block by block. With ``scale=1``, samples are its own integers."""
-        if scale is not None and not 0 < scale < np.inf:
-            raise FilterError(f"scale is {scale!r}. Give a positive number.")
         return Stream(self._network, channels, self.scale if scale is None else scale)
 
     def process(self, samples: ArrayLike) -> np.ndarray:

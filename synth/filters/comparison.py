@@ -67,7 +67,7 @@ class Comparison:
 def compare(
     experiment: str = "limit cycle",
     *,
-    frequency: float = 1000.0,
+    frequency: float = 660.0,
     q: float | None = None,
     radius: float | None = None,
     rate: float = 48000,
@@ -82,7 +82,7 @@ def compare(
 
     Args:
         experiment: "limit cycle" plays a tone that fits. "overflow" begins it with a thump that does not.
-            Of 64 slightly different lengths, the one that leaves the plain side loudest is used.
+            Of 64 slightly different inputs, the one that leaves the plain side loudest is used.
         frequency: Of the poles, in hertz.
         q: The frequency over the bandwidth, 30 by default. Or give the poles' ``radius``.
         bits: The signal's word length on both sides. By default 12 for "limit cycle", else 16.
@@ -109,7 +109,7 @@ def compare(
     carrier = np.sin(2 * np.pi * frequency / rate * times)
     tones = _LEVEL * carrier * (times < len(times) - trials)
     if experiment == "overflow":
-        tones = np.where(times <= trials * math.ceil(rate / frequency / _TRIALS), overload, tones)
+        tones = np.where(times < rate / frequency / 2, overload * np.linspace(0.25, 1, _TRIALS), tones)
     else:  # a hard start: the steady tone alone may be too small to move a short word
         rise = int(2 * math.log1p(-_LEVEL / 4) / math.log(a[2]))
         tones[:rise] *= 4 / _LEVEL
@@ -154,7 +154,7 @@ def _resonator(
         raise FilterError("q and radius both set the damping. Give only one.")
     _check_between("radius", radius, 1e-9, 1)
     a = (1.0, -2 * radius * math.cos(angle), radius**2)
-    return float(abs(np.polyval(a, np.exp(1j * angle)))), a
+    return (1 - radius) * float(abs(1 - radius * np.exp(2j * angle))), a
 
 
 def _run(side: Filter, tone: np.ndarray, end: int, gain: float, rate: float) -> Run:

@@ -8,15 +8,15 @@ import numpy as np
 from synth.errors import FilterError
 from synth.filters.arithmetic import Coefficient
 from synth.filters.base import Filter
-from synth.filters.network import Network, Signal
-from synth.filters.reflection import checked_polynomials, from_polynomials
+from synth.filters.network import Network
+from synth.filters.reflection import checked_polynomials, from_polynomials, is_stable
 
 
 @dataclass(frozen=True)
 class DirectForm(Filter):
     """Direct form I, with one exact sum that is rounded once. Its delays hold outputs, then inputs.
 
-    ``b`` and ``a`` are as SciPy writes them. ``a`` must be stable, though quantizing it may undo that.
+    ``b`` and ``a`` are as SciPy writes them. ``a`` must be stable, and still so once it is quantized.
     """
 
     b: tuple[float, ...]
@@ -38,19 +38,24 @@ class DirectForm(Filter):
         # A large numerator is applied to the float that leaves; a small one is shifted up to fill its words.
         gain = max(float(np.abs(b).max()), 1.0)
         b = b / gain
-        room = 62 - self.arithmetic.signal_bits - math.frexp(np.abs(b).sum() + np.abs(a).sum() + 1)[1] + 1
+        room = 63 - self.arithmetic.signal_bits - math.frexp(np.abs(b).sum() + np.abs(a).sum() + 1)[1]
         if room < 1:
             raise FilterError("a is too large for a direct form. Use a lattice, or fewer signal bits.")
 
-        def products(values: np.ndarray, signals: list[Signal], shift: int) -> Signal:
+        def quantized(values: np.ndarray, shift: int) -> list[Coefficient]:
             fraction = min(self.arithmetic.fraction + shift, room)
-            coefficients = (Coefficient(round(math.ldexp(value, fraction)), fraction) for value in values)
-            return sum((x * c for x, c in zip(signals, coefficients, strict=True)), network.zero)
+            return [Coefficient(round(math.ldexp(value, fraction)), fraction) for value in values]
 
+        forward, feedback = quantized(b, max(-math.frexp(np.abs(b).max())[1], 0)), quantized(-a, 0)
+        if not is_stable([1, *(-float(coefficient) for coefficient in feedback)]):
+            raise FilterError(
+                f"The direct form is unstable once a is rounded to {feedback[0].fraction + 1} bits. "
+                "Give more coefficient bits or more damping, or use a lattice."
+            )
         outputs = [network.delay() for _ in a]
         inputs = [network.input(), *(network.delay() for _ in b[1:])]
-        shift = max(-math.frexp(np.abs(b).max())[1], 0)
-        result = network.settle(products(b, inputs, shift) - products(a, outputs, 0))
+        terms = (wave * each for wave, each in zip(inputs + outputs, forward + feedback, strict=True))
+        result = network.settle(sum(terms, network.zero))
         for line in (inputs, [result, *outputs]):
             for delay, newer in zip(line[1:], line, strict=False):
                 network.store(delay, newer)

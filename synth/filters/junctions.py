@@ -39,6 +39,11 @@ class Column:
     def unit(self) -> int:
         return 1 << self.fraction
 
+    @property
+    def remainder(self) -> np.ndarray:
+        """1 - k², exactly, with twice the fraction."""
+        return self.unit**2 - self.integers**2
+
     def plus_one(self, sign: int) -> "Column":
         """1 + k or 1 - k, exactly."""
         return Column(self.unit + sign * self.integers, self.fraction)
@@ -71,15 +76,27 @@ def forward_gain(form: str, k: float, sign: int) -> float:
     return 1 + sign * k if form in SIGNED_FORMS else 1.0
 
 
+def impedance_step(form: str, k: Column) -> tuple[np.ndarray | int, np.ndarray | int]:
+    """As an exact fraction, for a sign of 1. A wave's power is its square over its impedance."""
+    if form in NORMALIZED_FORMS:
+        return 1, 1
+    if form == "two-multiply":
+        return k.unit**2, k.remainder
+    if form == "three-multiply":
+        return k.unit, k.remainder >> k.fraction
+    return k.plus_one(1).integers, k.plus_one(-1).integers
+
+
 class JunctionNetwork(Network):
     """A network that is built from junctions, and remembers how each multiplier varies."""
 
     def __init__(self, arithmetic: Arithmetic, inputs: int = 1) -> None:
         super().__init__(arithmetic, inputs)
+        self.rows = np.zeros(1, int)  # for each frame, the row that the next multipliers take from a column
         self._columns: dict[int, np.ndarray] = {}
 
     def times(self, signal: Signal, column: Column) -> Signal:
-        self._columns[len(self.coefficients)] = column.integers
+        self._columns[len(self.coefficients)] = column.integers.astype(np.int64)[self.rows]
         first = Coefficient(column.integers[0], column.fraction)
         return self.multiply(signal, first, np.abs(column.integers).max())
 
@@ -119,11 +136,10 @@ class JunctionNetwork(Network):
         if form == "two-multiply":  # Gray and Markel's figure 2
             onward = right - times(left, k)
             return onward, times(onward, k) + left
-        remainder = k.unit**2 - k.integers**2
         if form == "three-multiply":  # their figure 3; rounding 1 - k² down is a loss, never a gain
-            forward, backward = right, times(left, Column(remainder >> k.fraction, k.fraction))
+            forward, backward = right, times(left, Column(k.remainder >> k.fraction, k.fraction))
         elif form == "normalized":  # Smith's equation 24
-            cosine = Column(_whole_root(remainder), k.fraction)
+            cosine = Column(_whole_root(k.remainder), k.fraction)
             forward, backward = times(right, cosine), times(left, cosine)
         else:  # Kelly and Lochbaum's, equation 4
             forward, backward = times(right, k.plus_one(sign)), times(left, k.plus_one(-sign))

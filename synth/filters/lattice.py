@@ -19,6 +19,7 @@ from synth.filters.junctions import (
     forward_gain,
     quantize_reflection,
 )
+from synth.filters.lattice_wdf import chosen_order
 from synth.filters.network import Network
 from synth.filters.specification import Specification
 
@@ -85,7 +86,7 @@ class Lattice(Filter):
         arithmetic: Arithmetic = _ENGINE,
     ) -> Self:
         """By default of the least order. ``share`` is the passband's part of what that has to spare."""
-        order = specification.least_order() if order is None else order
+        order = chosen_order(specification, order, share, "any", "A lattice")
         return cls.from_zpk(*specification.prototype(order, share), arithmetic=arithmetic)
 
     def to_ba(self) -> tuple[np.ndarray, np.ndarray]:
@@ -111,7 +112,7 @@ class Lattice(Filter):
     def multiplier_rms(self) -> tuple[float, ...]:
         """The same where each junction multiplies by k. Where it does so twice, this is the larger."""
         nodes, tilt = np.array(self.node_rms), np.multiply(self._wired_signs, self.k)
-        if self.form in ("two-multiply", "three-multiply", "normalized", "kelly-lochbaum"):
+        if self.form not in ("one-multiply", "one-multiply-alpha", "transformer-normalized"):
             return tuple(np.maximum(nodes[:-1], nodes[1:]).tolist())
         return tuple((nodes[:-1] * np.sqrt(2 / (1 + tilt))).tolist())
 
@@ -137,7 +138,7 @@ class Lattice(Filter):
     @property
     def _normalized_taps(self) -> np.ndarray:
         with np.errstate(over="ignore", invalid="ignore"):
-            return self.taps * self._levels("two-multiply", self.k)
+            return np.multiply(self.taps, self._levels("two-multiply", self.k))
 
     def _levels(self, form: str, k: tuple[float, ...]) -> np.ndarray:
         pairs = zip(k, self._wired_signs, strict=True)
@@ -149,7 +150,9 @@ class Lattice(Filter):
         delays = [network.delay() for _ in self.k]
         wave, nodes = network.input(), []
         for m in reversed(range(len(self.k))):
-            wave, back = network.scatter(self.form, columns[m], signs[m], wave, delays[m])
+            back = delays[m]
+            if columns[m].integers[0]:  # with no reflection there is nothing to multiply, or to round
+                wave, back = network.scatter(self.form, columns[m], signs[m], wave, back)
             nodes.append(back)
         nodes = [wave, *reversed(nodes)]
         for delay, node in zip(delays, nodes, strict=False):

@@ -10,6 +10,7 @@ from synth.kernel.network_layout import Op
 
 _GRID = 512
 _BLOCK = 256
+_LARGEST_DENSE = 128  # delays; more than that are mostly plain delay lines
 _LONGEST_RESPONSE = 2**22  # samples
 _NEGLIGIBLE = 1e-9
 
@@ -63,9 +64,16 @@ class LinearModel:
         # A shade outside the unit circle, where a lossless mode that nothing feeds would make it singular.
         z = np.exp(1e-13 + 1j * np.asarray(omega, float))
         states = np.zeros((len(z), order, self.inputs), complex)
-        for first in range(0, len(z) if order else 0, _BLOCK):
-            matrices = z[first : first + _BLOCK, None, None] * np.eye(order) - self.update[:, :order]
-            states[first : first + _BLOCK] = np.linalg.solve(matrices, self.update[None, :, fed])
+        if order > _LARGEST_DENSE:
+            from scipy.sparse import csc_array, identity, linalg
+
+            loop, unit = csc_array(self.update[:, :order]), identity(order, format="csc")
+            for index, point in enumerate(z):
+                states[index] = linalg.splu(point * unit - loop).solve(self.update[:, fed] + 0j)
+        elif order:
+            for first in range(0, len(z), _BLOCK):
+                matrices = z[first : first + _BLOCK, None, None] * np.eye(order) - self.update[:, :order]
+                states[first : first + _BLOCK] = np.linalg.solve(matrices, self.update[None, :, fed])
         return rows[:, :order] @ states + rows[:, fed]
 
     @cached_property

@@ -49,6 +49,8 @@ class Stream:
     def __init__(self, network: Network, channels: int, input_scale: float) -> None:
         if not isinstance(channels, int | np.integer) or channels < 1:
             raise FilterError(f"channels is {channels!r}. Give a whole number, 1 or more.")
+        if not 0 < input_scale < np.inf:
+            raise FilterError(f"scale is {input_scale!r}. Give a positive number.")
         self._network, self._channels = network, int(channels)
         self._banks = _aligned_copies(assemble(network, input_scale), -(-self._channels // LANES))
         self._delays = [delay.register for delay in network.delays]
