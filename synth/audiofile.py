@@ -1,4 +1,4 @@
-"""Streaming stereo audio into a WAV, FLAC or Ogg Vorbis file, with no failed write going unnoticed."""
+"""Streaming audio into a WAV, FLAC or Ogg Vorbis file, with no failed write going unnoticed."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -8,15 +8,17 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from synth.audio_formats import SAMPLE_BYTES, choose_format
+from synth.audio_formats import ALL_SAMPLE_BYTES, FLOAT_FORMATS, choose_format
 from synth.errors import RenderError
 from synth.input_file import PathName
 from synth.output_file import OutputFiles, writing
 from synth.wav import CHANNELS, wav_header
 
-_LIBSNDFILE_SUBTYPES = {"pcm16": "PCM_16", "pcm24": "PCM_24", None: "VORBIS"}
+_LIBSNDFILE_SUBTYPES = {"pcm8": "PCM_S8", "pcm16": "PCM_16", "pcm24": "PCM_24", None: "VORBIS"}
 _VORBIS_COMPRESSION = 0.3  # quality 7; the default of 4 smears plucks
 _ENCODER_FRAMES = 16384  # the Vorbis encoder copies what it is given onto the stack
+_MOST_CHANNELS = {"flac": 8, "ogg": 255}
+_HIGHEST_VORBIS_RATE = 200_000  # above it, libsndfile crashes
 
 
 def write_audio(
@@ -25,17 +27,20 @@ def write_audio(
     blocks: Iterable[np.ndarray],
     sample_rate: int,
     sample_format: str | None = None,
+    *,
+    channels: int = CHANNELS,
+    original_format: str | None = None,
 ) -> int:
-    """Writes float blocks of shape (frames, 2) as the type that ``path`` names, and counts the frames."""
-    file_type, sample_format = choose_format(path, sample_format)
+    """Writes float blocks of shape (frames, channels) as the type that ``path`` names. Counts the frames."""
+    file_type, sample_format = choose_format(path, sample_format, original_format)
     frames = 0
     with outputs.create(path) as file:
         writer: _Wav | _Compressed
         if file_type == "wav":
             assert sample_format is not None
-            writer = _Wav(file, sample_rate, sample_format)
+            writer = _Wav(file, sample_rate, channels, sample_format)
         else:
-            writer = _Compressed(file, path, sample_rate, file_type, sample_format)
+            writer = _Compressed(file, path, sample_rate, channels, file_type, sample_format)
         try:
             with writing(path):
                 writer.start()
@@ -62,11 +67,12 @@ def _quantise(block: np.ndarray, sample_bytes: int) -> np.ndarray:
 class _Wav:
     """Not left to libsndfile, which stamps float files with the time and needs RF64 chosen at the start."""
 
-    def __init__(self, file: BinaryIO, sample_rate: int, sample_format: str) -> None:
+    def __init__(self, file: BinaryIO, sample_rate: int, channels: int, sample_format: str) -> None:
         self._file = file
         self._sample_rate = sample_rate
-        self._sample_bytes = SAMPLE_BYTES[sample_format]
-        self._is_float = sample_format == "float"
+        self._channels = channels
+        self._sample_bytes = ALL_SAMPLE_BYTES[sample_format]
+        self._is_float = sample_format in FLOAT_FORMATS
         self._frames = 0
 
     def start(self) -> None:
@@ -74,19 +80,24 @@ class _Wav:
 
     def write(self, block: np.ndarray) -> None:
         if self._is_float:
-            samples = block.astype("<f4", copy=False)
+            samples = block.astype(f"<f{self._sample_bytes}", copy=False)
         else:
             words = _quantise(block, self._sample_bytes).view(np.uint8).reshape(-1, 4)
             samples = words[:, -self._sample_bytes :]
+            if self._sample_bytes == 1:  # the one size that WAV keeps unsigned
+                samples = samples ^ 0x80
         self._file.write(samples.tobytes())
         self._frames += len(block)
 
     def finish(self) -> None:
+        self._file.write(bytes(self._frames * self._channels * self._sample_bytes % 2))
         self._file.seek(0)
         self._write_header()
 
     def _write_header(self) -> None:
-        self._file.write(wav_header(self._frames, self._sample_rate, self._sample_bytes, self._is_float))
+        self._file.write(
+            wav_header(self._frames, self._sample_rate, self._sample_bytes, self._is_float, self._channels)
+        )
 
 
 class _Compressed:
@@ -97,8 +108,21 @@ class _Compressed:
     """
 
     def __init__(
-        self, file: BinaryIO, path: PathName, sample_rate: int, file_type: str, sample_format: str | None
+        self,
+        file: BinaryIO,
+        path: PathName,
+        sample_rate: int,
+        channels: int,
+        file_type: str,
+        sample_format: str | None,
     ) -> None:
+        if channels > _MOST_CHANNELS[file_type]:
+            raise RenderError(
+                f"{path}: a .{file_type} file holds at most {_MOST_CHANNELS[file_type]} channels, "
+                f"and there are {channels}. Write a .wav."
+            )
+        if file_type == "ogg" and sample_rate > _HIGHEST_VORBIS_RATE:
+            raise RenderError(f"{path}: a .ogg file cannot hold {sample_rate} Hz. Write a .wav.")
         try:
             import soundfile
         except (ImportError, OSError):
@@ -109,10 +133,10 @@ class _Compressed:
         self._soundfile = soundfile
         self._path = path
         self._file = _WatchedFile(file)
-        self._sample_bytes = SAMPLE_BYTES[sample_format] if sample_format else None
+        self._sample_bytes = ALL_SAMPLE_BYTES[sample_format] if sample_format else None
         self._layout = {
             "samplerate": sample_rate,
-            "channels": CHANNELS,
+            "channels": channels,
             "format": file_type.upper(),
             "subtype": _LIBSNDFILE_SUBTYPES[sample_format],
             "compression_level": None if sample_format else _VORBIS_COMPRESSION,

@@ -48,14 +48,14 @@ def environment_for(server_name):
 class Server:
     """A patient server waits for its slowest client, so that a busy machine loses no message or sample."""
 
-    def __init__(self, rate=48000, period=1024, is_patient=True, is_urgent=False):
+    def __init__(self, rate=48000, period=1024, is_patient=True, is_urgent=False, inputs=2):
         import jack
 
         self._jack = jack
         jack.set_error_function(lambda message: None)
         jack.set_info_function(lambda message: None)
         self.name, self._lock = _claim_name()
-        self.rate, self.period = rate, period
+        self.rate, self.period, self._inputs = rate, period, inputs
         self.environment = environment_for(self.name)
         self._mode = ["--sync", "--timeout", "2000"] if is_patient else []
         self._mode.append("--realtime" if is_urgent else "--no-realtime")
@@ -63,7 +63,7 @@ class Server:
         self._start()
 
     def _start(self):
-        driver = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period)]
+        driver = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period), "-C", str(self._inputs)]
         self.process = subprocess.Popen(
             ["jackd", "--name", self.name, *self._mode, *driver],
             stdin=subprocess.DEVNULL,
@@ -161,3 +161,28 @@ class Microphone:
 
     def everything(self):
         return np.concatenate(self._blocks[:]).astype(float)
+
+
+class Singer:
+    """Sends samples of shape (frames, channels) to the player's inputs."""
+
+    def __init__(self, server, channels=2):
+        self._client = server.client("singer")
+        self._ports = [self._client.outports.register(f"out_{index}") for index in range(channels)]
+        self._waiting = deque()
+        self._client.set_process_callback(self._process)
+        self._client.activate()
+        for index, port in enumerate(self._ports):
+            self._client.connect(port, f"Waveloom audio:in_{index}")
+
+    def _process(self, frames):
+        block = self._waiting.popleft() if self._waiting else np.zeros((frames, len(self._ports)))
+        for port, samples in zip(self._ports, block.T, strict=True):
+            port.get_array()[:] = samples
+
+    def sing(self, samples):
+        """Returns when they have gone. Silence around them leaves time to connect, and to be heard."""
+        period = self._client.blocksize
+        padded = np.pad(samples, ((3 * period, 3 * period + -len(samples) % period), (0, 0)))
+        self._waiting.extend(padded.reshape(-1, period, len(self._ports)))
+        wait_for(lambda: not self._waiting)

@@ -6,7 +6,7 @@ from synth.cli import console
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
-    summary = "list the audio outputs and MIDI inputs"
+    summary = "list the audio outputs, audio inputs and MIDI inputs"
     subparsers.add_parser("devices", help=summary, description=summary).set_defaults(run=run)
 
 
@@ -14,12 +14,13 @@ def run(args: argparse.Namespace) -> int:
     from synth.live.player import list_devices
 
     devices = list_devices()
-    outputs = [
-        f"{output.label}, {output.sample_rate} Hz{', the default' if output.is_default else ''}"
-        for output in devices.outputs
-    ]
+    outputs, inputs = (
+        [f"{each.label}, {each.sample_rate} Hz{', the default' if each.is_default else ''}" for each in kind]
+        for kind in (devices.outputs, devices.inputs)
+    )
     midi_title = f"MIDI inputs ({devices.midi_system})" if devices.midi_system else "MIDI inputs"
-    for title, names in (("Audio outputs", outputs), (midi_title, list(devices.midi_inputs))):
+    lists = {"Audio outputs": outputs, "Audio inputs": inputs, midi_title: list(devices.midi_inputs)}
+    for title, names in lists.items():
         console.say("\n  ".join([f"{title}:", *(names or ["none"])]))
     for problem in devices.problems:
         console.warn(problem)

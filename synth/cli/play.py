@@ -1,4 +1,4 @@
-"""``waveloom play``: keyboards or a MIDI file, through an audio device."""
+"""``waveloom play``: keyboards, a MIDI file or live input, through an audio device."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _QUIET_SECONDS = 0.3
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
-    summary = "play from MIDI keyboards, or play a MIDI file"
+    summary = "play from MIDI keyboards or a MIDI file, or treat live input"
     parser = subparsers.add_parser("play", help=summary, description=summary)
     parser.add_argument("file", nargs="?", metavar="FILE", help="a MIDI file (default: play until Ctrl-C)")
     parser.set_defaults(run=run)
@@ -34,6 +34,12 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     add("--record", metavar="OUT", help="save the performance as OUT.wav and OUT.mid")
     sound.add_options(parser, polyphony=64)
 
+    group = parser.add_argument_group("live input, through --filter or the resonators of --preset")
+    add = group.add_argument
+    add("--input", nargs="?", const=True, default=False, metavar="DEVICE", help="listen to an audio input")
+    add("--mono", action="store_true", help="only to its first channel")
+    sound.add_effect_options(group)
+
 
 def run(args: argparse.Namespace) -> int:
     from synth.live.player import Player
@@ -44,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     score = None if args.file is None else read_midi(args.file)
     for warning in score.warnings if score else ():
         console.warn(f"{args.file}: {warning}")
-    inputs = [*sound.files_read(args), *([args.file] if score else [])]
+    inputs = [*sound.files_read(args), *filter(None, (args.file, args.filter))]
     take = None if args.record is None else name_take(args.record, inputs)
     player = Player(
         args.preset,
@@ -55,18 +61,27 @@ def run(args: argparse.Namespace) -> int:
         # As in `render`, a preset plays a file's channel 10 only if there is no other.
         drum_channel=True if score and score.channels != (DRUM_CHANNEL,) else None,
         values=dict(args.set),
-        midi=args.midi or (None if score else True),
+        midi=args.midi or (None if score or args.input is not False else True),
         device=args.device,
         block=args.block,
         record=args.record,
+        input=args.input,
+        mono=args.mono,
+        filter=args.filter,
+        notes=args.notes,
+        mix=args.mix,
+        bits=args.bits,
     )
     try:
         with closing(player), closing(StatusLine()) as line, suppress(signals.Stopped):
             ports = player.status().midi_inputs
             if score:
                 player.play(score)
+            what = args.preset or "General MIDI"
+            if player.input_device:
+                what = f"{player.input_device} through {args.filter or args.preset}"
             console.say(
-                f"Playing {args.preset or 'General MIDI'} on {player.device} at {player.sample_rate} Hz. "
+                f"Playing {what} on {player.device} at {player.sample_rate} Hz. "
                 f"MIDI inputs: {', '.join(ports) or 'none'}. Ctrl-C stops."
             )
             _follow(player, line, _ending() if score else lambda status: False)

@@ -1,4 +1,4 @@
-"""The options that choose the sound, which ``render`` and ``play`` share."""
+"""The options that choose the sound, which ``render``, ``play`` and ``process`` share."""
 
 from __future__ import annotations
 
@@ -12,14 +12,26 @@ if TYPE_CHECKING:
     from synth.midi import Tuning
 
 
-def add_options(parser: argparse.ArgumentParser, polyphony: int) -> None:
+def add_options(
+    parser: argparse.ArgumentParser,
+    polyphony: int,
+    preset_help: str = "a name or a file, to play every channel (default: General MIDI)",
+) -> None:
     add = parser.add_argument_group("sound").add_argument
-    add("--preset", metavar="P", help="a name or a file, to play every channel (default: General MIDI)")
+    add("--preset", metavar="P", help=preset_help)
     add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help="set a parameter")
     add("--dry", action="store_true", help="without effects, and without the preset's vibrato and drift")
     add("--scl", metavar="F", help="a Scala scale")
     add("--kbm", metavar="F", help="a Scala keyboard map")
     add("--polyphony", type=int, default=polyphony, metavar="N", help="most voices (default: %(default)s)")
+
+
+def add_effect_options(group: argparse._ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--filter", metavar="F", help="a file from 'waveloom filter', in place of a preset's resonators")
+    add("--notes", metavar="LIST", help="the open resonators, as in E2,A2,50 (default: to suit the preset)")
+    add("--bits", type=int, metavar="N", help="signal word length of the filter or the preset")
+    add("--mix", type=float, default=1.0, metavar="SHARE", help="0 is the input, 1 all effect (default: 1)")
 
 
 def _setting(text: str) -> tuple[str, float]:

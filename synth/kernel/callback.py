@@ -6,6 +6,7 @@ It calls nothing outside the kernel but the system's clock.
 from synth.kernel.entry import process
 from synth.kernel.jit import inline, routine
 from synth.kernel.layout import FRAME, STATE, Command
+from synth.kernel.live_input import blend_input, resonator_input
 from synth.kernel.live_layout import EVENT_SLOTS, LIVE
 from synth.kernel.memory import Record, count, row_at
 from synth.kernel.midi_numbers import Status
@@ -14,7 +15,7 @@ from synth.kernel.rings import discard, has_room, push, waiting
 from synth.kernel.system import acquire, address_of, release, seconds_on
 from synth.kernel.voices import count_playing
 
-_CONTINUE, _OUTPUT_UNDERFLOW = 0, 4  # PortAudio's paContinue and paOutputUnderflow
+_CONTINUE, _DROPOUT = 0, 2 | 4  # PortAudio's paContinue, and paInputOverflow or paOutputUnderflow
 _UNSIGNED_LONG = 0xFFFFFFFF  # all of it that every system has
 _NEVER = 1 << 62
 _PICTURES_A_SECOND = 80
@@ -136,7 +137,9 @@ def callback(
     kernel, report, started = _state_at(live.state, 0, 1)[0], live.report, seconds_on(live.clock)
     report.delay = _keep_time(live, kernel, started, frames)
     events = _gather_events(live, kernel, _govern(live, kernel), frames)
-    process(live.state, address_of(live.due[0]), events, 0, out_address, frames)
+    heard = resonator_input(live.inlet, in_address, frames)
+    process(live.state, address_of(live.due[0]), events, heard, out_address, frames)
+    blend_input(live.inlet, kernel, in_address, out_address, frames)
     if acquire(live.capture_wanted):
         _capture(live, kernel.now - frames, events, out_address, frames)
     if kernel.now >= live.next_picture and has_room(live.pictures.ring, 1):  # so, only while someone looks
@@ -151,7 +154,7 @@ def callback(
     report.load = (live.ended - started) * kernel.rate / frames
     live.strain += _STRAIN_FOLLOWS * (min(report.load, _WORST_LOAD) - live.strain)
     report.frame, report.voices = kernel.now, min(kernel.sounding, kernel.polyphony)
-    report.dropouts += flags & _OUTPUT_UNDERFLOW != 0
+    report.dropouts += flags & _DROPOUT != 0
     report.shed, report.faded = kernel.shed, kernel.fade == 0.0
     push(address_of(live.reports), address_of(report), 1)
     return _CONTINUE

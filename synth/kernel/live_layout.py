@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from synth.kernel.layout import EVENT, F64, FRAME, I64, PICTURE, record
+from synth.kernel.layout import EVENT, F64, FRAME, I64, LIMITER, PICTURE, record
 
 # The sizes are powers of two.
 EVENT_SLOTS = 4096
@@ -11,6 +11,9 @@ REPORT_SLOTS = 1 << 13
 PICTURE_SLOTS = 4
 MIDI_SLOTS = 1 << 16  # for each input
 AUDIO_SLOTS = 1 << 20
+INPUT_SLOTS = 1 << 14  # twice the longest block that JACK or the player allows
+
+SAMPLE = np.dtype(np.float32)
 
 _OWN_CACHE_LINE = (I64, 16)
 
@@ -32,6 +35,16 @@ CLOCK = record(function=I64, arguments=(I64, 2), counts=(I64, 2), scales=(F64, 2
 
 ANCHOR = record(seconds=F64, frame=I64)
 
+# The way from a device's input to the output.
+INLET = record(
+    channels=I64,  # none, one or two
+    network=I64,  # a filter's address; without one, the input goes to the resonators
+    mix=F64,
+    fade=F64,
+    limiter=LIMITER,
+    downmix=record(samples=(SAMPLE, INPUT_SLOTS)),
+)
+
 LIVE = record(
     state=I64,  # the kernel's address
     clock=CLOCK,
@@ -46,6 +59,7 @@ LIVE = record(
     calm_until=I64,
     next_picture=I64,
     report=REPORT,
+    inlet=INLET,
     # An event's frame is its time of arrival in nanoseconds here, and a frame everywhere else.
     arrivals=_queue(EVENT, EVENT_SLOTS),
     score=_queue(EVENT, EVENT_SLOTS),

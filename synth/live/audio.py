@@ -1,14 +1,15 @@
-"""Audio output through PortAudio, with compiled code as the callback.
+"""Audio output and input through PortAudio, with compiled code as the callback.
 
 sounddevice's public streams wrap the callback in Python. Its private ``_StreamBase`` takes a C function as it
 is. This is the only file that uses it, and pyproject.toml bounds the version.
 """
 
 import ctypes.util
+import itertools
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from synth.errors import WaveloomError
 from synth.names import fold
@@ -18,9 +19,7 @@ _CHANNELS = 2
 
 
 @dataclass(frozen=True)
-class Output:
-    """An audio device that can play stereo."""
-
+class _Device:
     name: str
     #: ALSA, JACK, Core Audio and so on.
     system: str
@@ -32,6 +31,22 @@ class Output:
     @property
     def label(self) -> str:
         return f"{self.name} ({self.system})"
+
+
+@dataclass(frozen=True)
+class Output(_Device):
+    """An audio device that can play stereo."""
+
+
+@dataclass(frozen=True)
+class Input(_Device):
+    """An audio device that can record."""
+
+    #: How many are listened to: one or two.
+    channels: int
+
+
+_Kind = TypeVar("_Kind", bound=_Device)
 
 
 @cache
@@ -48,63 +63,105 @@ def _portaudio() -> Any:
     return sounddevice
 
 
-def list_outputs() -> list[Output]:
+def _list(direction: str) -> list[tuple[tuple[str, str, int, bool, int], int]]:
+    """For each device, the fields of a `_Device` and its number of channels."""
     portaudio = _portaudio()
     systems = [system["name"].removesuffix(" Audio Connection Kit") for system in portaudio.query_hostapis()]
-    default = portaudio.default.device["output"]
+    default = portaudio.default.device[direction]
     return [
-        Output(
-            device["name"],
-            systems[device["hostapi"]],
-            round(device["default_samplerate"]),
-            number == default,
-            number,
+        (
+            (
+                device["name"],
+                systems[device["hostapi"]],
+                round(device["default_samplerate"]),
+                number == default,
+                number,
+            ),
+            device[f"max_{direction}_channels"],
         )
         for number, device in enumerate(portaudio.query_devices())
-        if device["max_output_channels"] >= _CHANNELS
     ]
 
 
+def list_outputs() -> list[Output]:
+    return [Output(*fields) for fields, channels in _list("output") if channels >= _CHANNELS]
+
+
+def list_inputs() -> list[Input]:
+    return [Input(*fields, min(channels, _CHANNELS)) for fields, channels in _list("input") if channels]
+
+
+def _named(devices: list[_Kind], part: str | None, direction: str) -> list[_Kind]:
+    """Those with ``part`` in their label, best first: a whole name before a part of one, then the default."""
+    wanted = fold(part or "")
+    found = [device for device in devices if wanted in fold(device.label)]
+    if not found:
+        labels = ", ".join(device.label for device in devices)
+        raise WaveloomError(f"no audio {direction} has {part!r} in its name. Choose from: {labels}.")
+    return sorted(found, key=lambda device: (fold(device.name) != wanted, not device.is_default))
+
+
 def choose_output(outputs: list[Output], part: str | None) -> Output:
-    """The output with ``part`` in its label. A whole name goes before a part of one, then the default."""
     if not outputs:
         raise WaveloomError(
             "there is no audio output. Plug one in, or start a JACK server. Rendering needs neither."
         )
-    wanted = fold(part or "")
-    found = [output for output in outputs if wanted in fold(output.label)]
-    if not found:
-        labels = ", ".join(output.label for output in outputs)
-        raise WaveloomError(f"no audio output has {part!r} in its name. Choose from: {labels}.")
-    return max(found, key=lambda output: (fold(output.name) == wanted, output.is_default))
+    return _named(outputs, part, "output")[0]
 
 
-def usable_rate(output: Output, wanted: int | None) -> int:
-    """The rate that was asked for if the device takes it, and otherwise the device's own."""
+def choose_pair(
+    inputs: list[Input], input_part: str | None, outputs: list[Output], output_part: str | None
+) -> tuple[Input, Output]:
+    """An input and an output of one system, as a stream needs."""
+    best = choose_output(outputs, output_part)
+    if not inputs:
+        raise WaveloomError("there is no audio input. Plug one in, or use 'waveloom process' on a file.")
+    sources = _named(inputs, input_part, "input")
+    for source, output in itertools.product(sources, _named(outputs, output_part, "output")):
+        if source.system == output.system:
+            return source, output
+    raise WaveloomError(
+        f"the input {sources[0].label} cannot play through {best.label}. "
+        "Choose both from one system; 'waveloom devices' lists them."
+    )
+
+
+def usable_rate(output: Output, wanted: int, source: Input | None = None) -> int:
+    """The rate that was asked for if the devices take it, and otherwise one of their own."""
     portaudio = _portaudio()
-    if wanted is not None:
+    for rate in (wanted, output.sample_rate, *([source.sample_rate] if source else [])):
         with suppress(portaudio.PortAudioError):
-            portaudio.check_output_settings(output.number, _CHANNELS, "float32", samplerate=wanted)
-            return wanted
+            portaudio.check_output_settings(output.number, _CHANNELS, "float32", samplerate=rate)
+            if source:
+                portaudio.check_input_settings(source.number, source.channels, "float32", samplerate=rate)
+            return rate
     return output.sample_rate
 
 
 class Stream:
-    """Interleaved stereo float32, filled by the C function at ``callback``.
+    """Interleaved stereo float32, filled by the C function at ``callback``, which also hears ``source``.
 
     With no ``block``, the system chooses one: on JACK, the server's period.
     """
 
-    def __init__(self, output: Output, rate: int, block: int | None, callback: int, user_data: int) -> None:
-        self._output = output
+    def __init__(
+        self,
+        output: Output,
+        rate: int,
+        block: int | None,
+        callback: int,
+        user_data: int,
+        source: Input | None = None,
+    ) -> None:
+        self.label = f"the input {source.label} with the output {output.label}" if source else output.label
         portaudio = _portaudio()
         try:
             self._stream = portaudio._StreamBase(
-                "output",
+                "duplex" if source else "output",
                 samplerate=rate,
                 blocksize=block or 0,
-                device=output.number,
-                channels=_CHANNELS,
+                device=(source.number, output.number) if source else output.number,
+                channels=(source.channels, _CHANNELS) if source else _CHANNELS,
                 dtype="float32",
                 latency="low",
                 callback=callback,
@@ -115,7 +172,7 @@ class Stream:
         except portaudio.PortAudioError as error:
             raise self._refusal(error) from None
         #: Seconds from the callback to the device's output, as the system reports it.
-        self.latency: float = self._stream.latency
+        self.latency: float = self._stream.latency[1] if source else self._stream.latency
 
     @property
     def is_running(self) -> bool:
@@ -137,6 +194,6 @@ class Stream:
     def _refusal(self, error: Exception) -> WaveloomError:
         cause = str(error.args[0]).rpartition(": ")[2]
         return WaveloomError(
-            f"{self._output.label} cannot be opened ({cause}). "
+            f"{self.label} cannot be opened ({cause}). "
             "Close what is using it, or choose another device or block size."
         )

@@ -1,6 +1,7 @@
 """The synthesizer as an instrument: MIDI in and audio out, in a process of its own."""
 
 import atexit
+import os
 import threading
 from collections import deque
 from collections.abc import Mapping
@@ -11,11 +12,13 @@ from typing import Self
 import mido
 import numpy as np
 
+from synth import effect
 from synth.bindings import Binding
 from synth.errors import WaveloomError
 from synth.input_file import PathName
 from synth.kernel.cache import load_kernel
 from synth.kernel.layout import MAX_RATE, MIN_RATE
+from synth.live.feeding import Feed
 from synth.live.link import Link, LinkError
 from synth.live.playback import Piece
 from synth.live.reports import Devices, PlayerStatus
@@ -35,7 +38,7 @@ _MOST_NOTICES = 100
 
 
 def list_devices() -> Devices:
-    """The audio outputs and MIDI inputs that are there now. What is missing is told in ``problems``."""
+    """The audio devices and MIDI inputs that are there now. What is missing is told in ``problems``."""
     with closing(Link()) as link:
         return link.call("devices")
 
@@ -56,6 +59,13 @@ class Player:
         device: Part of the name of the audio output. With None, the default one.
         block: Frames computed at a time. With None, the server's period on JACK and 128 elsewhere.
         record: Where to record from the very first frame, as for `record`.
+        input: Part of the name of an audio input to listen to, or True for the default one. It goes through
+            ``filter``, or without one through the preset's resonators, which notes then open.
+        mono: Listen only to the input's first channel, rather than its first two.
+        filter: As in `ProcessSettings`. Notes play as usual beside the filtered input.
+        notes: Resonators that stay open. With None, some that suit the model do, until a note is played.
+        mix: The share of treated sound, from 0 to 1. The rest is the input.
+        bits: The signal word length of the filter, or without one of every preset that is played.
 
     Example:
         >>> with Player("harp") as player:
@@ -77,21 +87,34 @@ class Player:
         device: str | None = None,
         block: int | None = None,
         record: PathName | None = None,
+        input: str | bool = False,
+        mono: bool = False,
+        filter: "effect.FilterChoice | None" = None,
+        notes: effect.Notes | None = None,
+        mix: float = 1.0,
+        bits: int | None = None,
     ) -> None:
         _check_range("The sample rate", sample_rate, MIN_RATE, MAX_RATE)
         if block is not None:
             _check_range("The block", block, MIN_BLOCK, MAX_BLOCK)
+        feed = _feed(input, mono, filter, notes, mix, bits)
+        if preset is None and filter is None and (feed or bits is not None):
+            what = "live input" if feed else "a word length"
+            raise WaveloomError(f"{what} needs a preset or a filter. Name one, such as the preset harp.")
+        if feed and feed.keys:
+            polyphony = max(polyphony, len(feed.keys))
+        self._bits = bits if filter is None else None
         self._values = dict(values or {})
         self._notices: deque[str] = deque(maxlen=_MOST_NOTICES)
         self._closed = threading.Event()
         self._choosing = threading.Lock()
         # What was last given to all channels, under None, and then to single ones.
         self._chosen: dict[int | None, Preset | PresetWatch] = {}
-        self._inputs: list[PathName] = []
+        self._inputs: list[PathName] = [filter] if isinstance(filter, str | os.PathLike) else []
         if preset is not None:
             self._chosen[None] = self._choice(preset)
         setup = Setup(
-            preset=None if preset is None else _preset_of(self._chosen[None]),
+            preset=None if preset is None else effect.with_bits(_preset_of(self._chosen[None]), self._bits),
             sample_rate=int(sample_rate),
             polyphony=polyphony,
             dry=dry,
@@ -102,11 +125,12 @@ class Player:
             device=device,
             block=None if block is None else int(block),
             take=None if record is None else name_take(record, self._inputs),
+            feed=feed,
         )
         self._link = Link()
         try:
             load_kernel()  # here, where a first compilation can say that it is under way
-            self._device, self._rate = self._link.call("start", setup)
+            self._device, self._input_device, self._rate = self._link.call("start", setup)
         except BaseException:
             self._link.close()
             raise
@@ -122,6 +146,10 @@ class Player:
     @property
     def device(self) -> str:
         return self._device
+
+    @property
+    def input_device(self) -> str | None:
+        return self._input_device
 
     @property
     def sample_rate(self) -> int:
@@ -158,6 +186,7 @@ class Player:
 
     def update_preset(self, preset: Preset, retune: bool = True) -> None:
         """As `Engine.update_preset`."""
+        preset = effect.with_bits(preset, self._bits)
         patch = design_patch(preset, self._rate, retune)
         with self._choosing:
             self._link.call("tell_engine", "update_preset", preset, patch=patch)
@@ -242,6 +271,7 @@ class Player:
         return watch
 
     def _load(self, preset: Preset, channel: int | None) -> None:
+        preset = effect.with_bits(preset, self._bits)
         patch = design_patch(preset, self._rate)
         self._link.call("tell_engine", "set_preset", preset, channel=channel, patch=patch)
 
@@ -267,6 +297,32 @@ class Player:
         for other, choice in self._chosen.items():
             if other is not None:
                 self._load(_preset_of(choice), other)
+
+
+def _feed(
+    device: str | bool,
+    mono: bool,
+    filter: "effect.FilterChoice | None",
+    notes: effect.Notes | None,
+    mix: float,
+    bits: int | None,
+) -> Feed | None:
+    effect.check_mix(mix)
+    if device is False or device is None:
+        given = {"mono": mono, "filter": filter is not None, "notes": notes is not None, "mix": mix != 1}
+        for name in (name for name in given if given[name]):
+            raise WaveloomError(f"{name} is for live input. Choose an input too, or leave it out.")
+        return None
+    if filter is not None and notes is not None:
+        raise WaveloomError("notes choose a preset's resonators, and a filter has none. Leave one out.")
+    return Feed(
+        device=None if device is True else device,
+        mono=bool(mono),
+        filter=None if filter is None else effect.load_choice(filter),
+        bits=bits,
+        keys=None if notes is None else effect.keys_of(notes),
+        mix=float(mix),
+    )
 
 
 def _preset_of(choice: Preset | PresetWatch) -> Preset:

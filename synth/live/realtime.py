@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from synth.live.backlog import Backlog
 from synth.patch import design_patch
 from synth.preset import Preset
 from synth.snapshot import Snapshot, read_picture
+
+if TYPE_CHECKING:
+    from synth.filters.base import Filter
 
 __all__ = ["RealtimeEngine", "Status", "clock"]
 
@@ -68,6 +71,18 @@ class RealtimeEngine(Engine):
         self._peak = self._total_load = self._callbacks = 0.0
         commit_pages(self._memory)
         self._instance.commit_memory()
+
+    def take_input(self, channels: int, mix: float, through: "Filter | None" = None) -> None:
+        """Before the stream starts: hear one or two input channels, through a filter or the resonators."""
+        inlet = self._live["inlet"]
+        inlet["channels"], inlet["mix"], inlet["fade"] = channels, mix, 1
+        if through is not None:
+            from synth.filters.stream import assemble
+
+            network = np.frombuffer(assemble(through._network, through.scale).tobytes(), np.uint8)
+            self._filter_memory = zeroed_pages(len(network))
+            self._filter_memory[:] = network
+            inlet["network"] = self._filter_memory.ctypes.data
 
     def set_preset(
         self,

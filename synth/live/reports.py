@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from synth.live.audio import Output
+from synth.live.audio import Input, Output
 from synth.live.takes import Take
 
 
@@ -32,6 +32,7 @@ class PlayerStatus:
 @dataclass(frozen=True, kw_only=True)
 class Devices:
     outputs: tuple[Output, ...]
+    inputs: tuple[Input, ...] = ()
     midi_inputs: tuple[str, ...]
     #: ALSA, JACK and so on, or None if there is none.
     midi_system: str | None

@@ -14,11 +14,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
+from synth import effect
 from synth.errors import WaveloomError
 from synth.kernel.layout import CHANNELS
 from synth.live import audio
+from synth.live.feeding import Feed, OpenResonators
 from synth.live.playback import AHEAD_SECONDS, LEAD_SECONDS, Piece, Playback
 from synth.live.realtime import RealtimeEngine, Status, clock
 from synth.live.recorder import Recorder
@@ -54,6 +57,16 @@ class Setup:
     device: str | None
     block: int | None
     take: Take | None
+    feed: Feed | None
+
+
+def _choose_devices(setup: Setup) -> tuple[audio.Input | None, audio.Output]:
+    if setup.feed is None:
+        return None, audio.choose_output(audio.list_outputs(), setup.device)
+    source, output = audio.choose_pair(
+        audio.list_inputs(), setup.feed.device, audio.list_outputs(), setup.device
+    )
+    return replace(source, channels=1) if setup.feed.mono else source, output
 
 
 class Session:
@@ -70,10 +83,12 @@ class Session:
         self._drums_told = False
         self.failure: str | None = None
 
-        self.output = audio.choose_output(audio.list_outputs(), setup.device)
-        self.rate = audio.usable_rate(self.output, setup.sample_rate)
+        feed = setup.feed
+        self.source, self.output = _choose_devices(setup)
+        self.rate = audio.usable_rate(self.output, setup.sample_rate, self.source)
         if self.rate != setup.sample_rate:
-            self.notify(f"{self.output.label} refuses {setup.sample_rate} Hz, so the rate is {self.rate} Hz.")
+            devices = " or ".join(dict.fromkeys(each.label for each in (self.output, self.source) if each))
+            self.notify(f"{devices} refuses {setup.sample_rate} Hz, so the rate is {self.rate} Hz.")
         self.engine = engine = RealtimeEngine(
             setup.preset,
             self.rate,
@@ -82,9 +97,21 @@ class Session:
             tuning=setup.tuning,
             drum_channel=setup.drum_channel,
             values=setup.values,
+            resonator=feed is not None and feed.filter is None,
         )
+        self._resonators: OpenResonators | None = None
+        if feed and self.source:
+            through = None if feed.filter is None else effect.filter_at(feed.filter, self.rate, feed.bits)
+            engine.take_input(self.source.channels, feed.mix, through)
+            if through is None and setup.preset:
+                self._resonators = OpenResonators(
+                    feed.keys, setup.polyphony, lambda data: engine.receive(data, clock())
+                )
+                self._resonators.open(setup.preset)
         block = setup.block or (None if self.output.system == "JACK" else _DEFAULT_BLOCK)
-        self._stream = audio.Stream(self.output, self.rate, block, engine.callback_address, engine.user_data)
+        self._stream = audio.Stream(
+            self.output, self.rate, block, engine.callback_address, engine.user_data, self.source
+        )
         self._inputs = self._open_midi(setup.midi)
         if setup.take:
             self.record(setup.take)  # from the engine's first frame, where `render` starts too
@@ -122,13 +149,16 @@ class Session:
             )
 
     def tell_engine(self, method: str, *arguments: object, **options: object) -> object:
-        return getattr(self.engine, method)(*arguments, **options)
+        result = getattr(self.engine, method)(*arguments, **options)
+        if self._resonators and method == "set_preset" and options.get("channel") is None:
+            self._resonators.open(cast(Preset, arguments[0]))
+        return result
 
     def bindings(self) -> object:
         return self.engine.bindings
 
     def send(self, data: bytes) -> None:
-        self.engine.receive(data, clock())
+        self._receive(data, clock())
 
     def panic(self) -> None:
         """As MIDI messages, so that they are recorded."""
@@ -140,6 +170,8 @@ class Session:
     def play(self, piece: Piece) -> None:
         with self._lock:
             self.stop()
+            if self._resonators:
+                self._resonators.give_way()
             start = self._look().frame + round(LEAD_SECONDS * self.rate)
             self._playback = Playback(piece, start, self.engine.schedule)
             self._playback.feed(start + round(AHEAD_SECONDS * self.rate))
@@ -184,11 +216,16 @@ class Session:
         if self._inputs:
             self._inputs.close()
 
+    def _receive(self, data: bytes, at: float) -> None:
+        if self._resonators:
+            self._resonators.hear(data)
+        self.engine.receive(data, at)
+
     def _open_midi(self, midi: str | bool | None) -> MidiInputs | None:
         if midi is False:
             return None
         try:
-            return MidiInputs(None if midi is True else midi, self.engine.receive, self.notify)
+            return MidiInputs(None if midi is True else midi, self._receive, self.notify)
         except WaveloomError as error:
             if midi is not None:
                 raise
@@ -237,7 +274,7 @@ class Session:
         self._last_frame = frame
         if self._stalled > _STALLED_CHORES or not self._stream.is_running:
             self._fail(
-                f"{self.output.label} has stopped. Reconnect it or restart its server, and play again."
+                f"{self._stream.label} has stopped. Reconnect it or restart its server, and play again."
             )
         if self.engine.skipped_notes and not self._drums_told:
             self._drums_told = True

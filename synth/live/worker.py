@@ -32,21 +32,22 @@ class _Service:
     def __init__(self) -> None:
         self.session: Session | None = None
 
-    def start(self, setup: "Setup") -> tuple[str, int]:
+    def start(self, setup: "Setup") -> tuple[str, str | None, int]:
         from synth.live.session import Session
 
         self.session = Session(setup)
         gc.freeze()  # so that no collection has to walk through all the imported modules
-        return self.session.output.label, self.session.rate
+        source = self.session.source
+        return self.session.output.label, source.label if source else None, self.session.rate
 
     def devices(self) -> "Devices":
         from synth.live import audio
         from synth.live.reports import Devices
         from synth.midi.backend import Backend
 
-        outputs, ports, system, problems = [], [], None, []
+        outputs, inputs, ports, system, problems = [], [], [], None, []
         try:
-            outputs = audio.list_outputs()
+            outputs, inputs = audio.list_outputs(), audio.list_inputs()
             audio.choose_output(outputs, None)
         except WaveloomError as error:
             problems.append(str(error))
@@ -56,7 +57,11 @@ class _Service:
         except WaveloomError as error:
             problems.append(str(error))
         return Devices(
-            outputs=tuple(outputs), midi_inputs=tuple(ports), midi_system=system, problems=tuple(problems)
+            outputs=tuple(outputs),
+            inputs=tuple(inputs),
+            midi_inputs=tuple(ports),
+            midi_system=system,
+            problems=tuple(problems),
         )
 
     def answer(self, name: str, arguments: tuple, options: dict) -> tuple[Any, WaveloomError | None]:

@@ -99,6 +99,7 @@ def test_devices_are_listed(server):
     Keyboard(server)
     result = waveloom("devices")
     assert "system (JACK), 48000 Hz, the default" in result.stdout
+    assert "Audio inputs:\n  system (JACK)" in result.stdout
     assert "keys:out" in result.stdout
     assert result.stderr == ""
 
@@ -110,7 +111,7 @@ def test_with_no_device_the_fix_is_named_and_nothing_else_happens(no_server):
     assert "start a JACK server" in complaint
     assert os.listdir() == ["take.wav"]
     listing = waveloom("devices")
-    assert listing.stdout.count("none") == listing.stderr.count("\n") == 2
+    assert (listing.stdout.count("none"), listing.stderr.count("\n")) == (3, 2)
     assert "snd-seq" in listing.stderr
 
 

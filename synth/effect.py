@@ -1,0 +1,106 @@
+"""Choosing what outside audio goes through, in the same way for files and for live input."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, TypeAlias
+
+from synth.errors import WaveloomError
+from synth.input_file import PathName
+from synth.kernel.layout import KEYS
+from synth.kernel.midi_numbers import Control, Status
+from synth.names import fold
+from synth.preset import Preset
+
+if TYPE_CHECKING:
+    from synth.filters.base import Filter
+    from synth.filters.files import SavedFilter
+
+FilterChoice: TypeAlias = "Filter | SavedFilter | PathName"
+Notes: TypeAlias = str | Iterable[int | str]
+
+#: The last channel, which a keyboard is least likely to play, and so to close a resonator on.
+HELD_CHANNEL = 15
+_VELOCITY = 100
+_USUAL_VOLUME = 100
+_TUNED_AT_UNITY = 12  # so many strings give back about as much as speech or music puts in
+_SYMPATHETIC_STRINGS = 48  # leaves a quarter of the usual polyphony
+_NOTE_NAME = re.compile(r"([a-g])([#♯b♭]?)(-1|[0-9])")
+_LETTERS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
+_SIGNS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
+
+
+def load_choice(choice: FilterChoice) -> Filter | SavedFilter:
+    if isinstance(choice, str | os.PathLike):
+        from synth.filters.files import load_filter
+
+        return load_filter(choice)
+    return choice
+
+
+def filter_at(choice: Filter | SavedFilter, rate: int, bits: int | None) -> Filter:
+    """The filter to run at a rate. One that was not read from a file has no rate, and runs as it is."""
+    from synth.filters.base import Filter
+
+    chosen = choice if isinstance(choice, Filter) else choice.at_rate(rate)
+    return chosen if bits is None else chosen.with_arithmetic(signal_bits=bits)
+
+
+def with_bits(preset: Preset, bits: int | None) -> Preset:
+    return preset if bits is None else preset.with_options({"bits": bits})
+
+
+def check_mix(mix: float) -> None:
+    if not (isinstance(mix, Real) and 0 <= mix <= 1):
+        raise WaveloomError(f"the mix is {mix!r}. Give a number from 0 (untreated) to 1 (all treated).")
+
+
+def keys_of(notes: Notes) -> tuple[int, ...]:
+    """MIDI keys, each once, from numbers and names, or from text such as "E2, A2, 50"."""
+    listed = notes.replace(",", " ").split() if isinstance(notes, str) else notes
+    return tuple(dict.fromkeys(map(_key, listed)))
+
+
+def _key(note: int | str) -> int:
+    text, key = fold(str(note)), -1
+    if isinstance(note, Integral | str) and re.fullmatch(r"[0-9]{1,3}", text):
+        key = int(text)
+    elif found := _NOTE_NAME.fullmatch(text):
+        letter, sign, octave = found.groups()
+        key = 12 * (int(octave) + 1) + _LETTERS[letter] + _SIGNS[sign]
+    if not 0 <= key < KEYS:
+        raise WaveloomError(
+            f"{note!r} is not a note. Give a number from 0 to 127, or a name such as C4, F#3 or Bb2."
+        )
+    return key
+
+
+def usual_keys(preset: Preset, polyphony: int) -> tuple[int, ...]:
+    """For strings, every semitone, so that music in any key finds some. Any other model needs one note."""
+    low, high = preset.key_range
+    wanted = min(_SYMPATHETIC_STRINGS, polyphony, high - low + 1) if preset.model == "string" else 1
+    first = (low + high + 1 - wanted) // 2
+    return tuple(range(first, first + wanted))
+
+
+def opening(preset: Preset, keys: tuple[int, ...]) -> list[bytes]:
+    """The MIDI that opens resonators, at about the level of the input, however many there are."""
+    if not keys:
+        return []
+    # Tracts are alike at every pitch, so their waves add. Of tuned resonators, the powers do.
+    gain = 1 / len(keys) if preset.model == "voice" else math.sqrt(_TUNED_AT_UNITY / len(keys))
+    controls = {Control.VOLUME: min(round(_USUAL_VOLUME * math.sqrt(gain)), 127)}
+    if len(keys) > 1:
+        controls[Control.POLY] = 0  # even in a preset that plays one note at a time
+    return [
+        *(bytes([Status.CONTROL | HELD_CHANNEL, *control]) for control in controls.items()),
+        *(bytes([Status.NOTE_ON | HELD_CHANNEL, key, _VELOCITY]) for key in keys),
+    ]
+
+
+def closing(keys: tuple[int, ...]) -> list[bytes]:
+    return [bytes([Status.NOTE_OFF | HELD_CHANNEL, key, 0]) for key in keys]
