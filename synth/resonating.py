@@ -13,7 +13,9 @@ from synth.midi import Score
 from synth.performance import BLOCK_FRAMES
 from synth.resampling import Supply, resample
 
-_LEAD_SECONDS = 0.01
+# A resonator opens gradually, which would swallow an attack at the very start of the file. They get a lead:
+# time to settle if they stay open, and just enough to open if they are a piece's first notes.
+_SETTLING_SECONDS, _OPENING_SECONDS = 0.5, 0.01
 
 
 class Resonators:
@@ -37,9 +39,9 @@ class Resonators:
         else:
             for data in played:
                 self._send(data, 0)
-        # A resonator opens gradually, which would swallow an attack at the very start of the file.
+        lead = _OPENING_SECONDS if self._playback else _SETTLING_SECONDS
         for engine in self._engines:
-            engine.render(PERIOD * math.ceil(_LEAD_SECONDS * inner_rate / PERIOD))
+            engine.render(PERIOD * math.ceil(lead * inner_rate / PERIOD))
         ringing = Supply(self._ring(resample(source, up, down)), source.channels)
         self.output = resample(ringing, down, up)
 

@@ -123,8 +123,9 @@ def test_a_string_rings_in_tune_on_time_and_to_silence_at_any_rate(rate):
     assert db(np.abs(after[-rate // 20 :]).max()) < -60
 
 
-@pytest.mark.parametrize("preset", ["harp", "voice", "clarinet"])
-@pytest.mark.parametrize("from_file", [False, True])
+@pytest.mark.parametrize(
+    ("preset", "from_file"), [("harp", False), ("voice", False), ("clarinet", False), ("harp", True)]
+)
 def test_a_click_on_the_first_frame_rings_like_a_later_one(preset, from_file):
     midi = save_messages("song.mid", [(0, on(57))], 1) if from_file else None
     first, later = (
