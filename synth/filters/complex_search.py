@@ -70,7 +70,7 @@ def tuned(start: ComplexWDF, specification: Specification) -> ComplexWDF | None:
         move = int(np.argmin(np.where(barred, np.inf, misses * ~serves)))
         numerators[near.rows[move], near.columns[move]] += near.steps[move]
         # An integer that has moved stays put for a while, which leads the search out of dead ends.
-        free_from[move // 2] = step + 2 + random.integers(len(free_from) // 2)
+        free_from[move // 2] = step + 2 + random.integers(len(free_from) - 2)
         least = min(least, misses[move])
         if serves[move]:
             found = (numerators - rounded)[scattering.entries(len(rounded))]

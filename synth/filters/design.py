@@ -30,6 +30,7 @@ STRUCTURES: dict[str, type[Lattice | LatticeWDF | LadderWDF | ComplexWDF]] = {
 # Each way of sharing an order's surplus between the bands rounds differently, and one may be lucky.
 _SHARES = (0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2, 0.9, 0.1)
 _MEASUREMENTS = 4  # that may fail before the signals are held to be too short
+_QUIET = -100  # dBFS, below the noise of 16-bit audio
 _GLANCE = 24  # points in each band, enough to turn most candidates away
 
 
@@ -77,8 +78,9 @@ def design(
             continue
         drafts = list(_drafts(specification, structure, each, form, arithmetic, problems))
         tried.update(draft.order for draft in drafts)
-        if found := _first_that_serves(drafts, specification, arithmetic.coefficient_bits, tune=True):
-            return _shortened(found, drafts, specification) if shortest else found
+        for family in _families(drafts, specification, shortest or arithmetic != Arithmetic()):
+            if found := _first_that_serves(family, specification, arithmetic.coefficient_bits, tune=True):
+                return _shortened(found, family, specification) if shortest else found
     if not tried:
         raise problems[0]
     raise FilterError(
@@ -113,6 +115,18 @@ def _drafts(
             yield replace(draft, form=form) if isinstance(draft, Lattice) and form is not None else draft
         except FilterError as problem:
             problems.append(problem)
+
+
+def _families(drafts: list[Filter], specification: Specification, thrifty: bool) -> list[list[Filter]]:
+    """Power waves take more multipliers and round less, so they come first only where noise would be heard."""
+    power: list[Filter] = [
+        replace(draft, waves="power")
+        for draft in drafts
+        if isinstance(draft, LatticeWDF | LadderWDF) and draft.waves != "power"
+    ]
+    quiet = min(_QUIET, -specification.attenuation - 30)
+    noisy = power and not thrifty and measure(drafts[0], specification).noise > quiet
+    return [power, drafts] if noisy else [drafts, power]
 
 
 def seems_to_serve(candidate: Filter, specification: Specification) -> bool:

@@ -11,7 +11,6 @@ from synth.errors import FilterError, PresetError
 from synth.filters.arithmetic import COEFFICIENT_BITS, Arithmetic
 from synth.filters.base import Filter
 from synth.filters.design import STRUCTURES, design, seems_to_serve, structure_name, structure_named
-from synth.filters.ladder_wdf import LadderWDF
 from synth.filters.specification import Specification
 from synth.input_file import KB, PathName
 from synth.names import fold, suggest
@@ -63,8 +62,6 @@ class SavedFilter:
         name, form = structure_name(saved), getattr(saved, "form", None)
         fresh = design(new, name, order=saved.order if raised else None, form=form)
         fresh = replace(fresh, arithmetic=saved.arithmetic)
-        if isinstance(saved, LadderWDF) and isinstance(fresh, LadderWDF):
-            fresh = replace(fresh, waves=saved.waves)
         if not seems_to_serve(saved, old):
             return fresh
         lengths = range(saved.arithmetic.coefficient_bits, COEFFICIENT_BITS.stop)

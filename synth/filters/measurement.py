@@ -23,10 +23,10 @@ class Measurement:
     noise: float
 
 
-def measure(candidate: Filter, specification: Specification, tones: int = 0) -> Measurement:
+def measure(candidate: Filter, specification: Specification, tones: int = 4) -> Measurement:
     """Play steady sines at -6 dBFS through the integer filter.
 
-    They lie at the band edges and where the quantized response is worst, with ``tones`` more in each band.
+    They lie at the band edges and where the quantized response is worst, and at ``tones`` points across each.
     In the stopband, noise counts as part of what gets through.
     """
     bands = []
