@@ -7,7 +7,9 @@ from tests.filters.scarth import EXAMPLES, margins_from_samples
 
 
 def main() -> None:
-    print("| Example | Kind | Order: his, ours | Bits: his, ours | Norm | Passband margin | Stopband margin |")
+    print(
+        "| Example | Kind | Order: his, ours | Bits: his, ours | Norm | Passband margin | Stopband margin |"
+    )
     print("|---|---|---|---|---|---|---|")
     for number, example in EXAMPLES.items():
         wanted = example.specification

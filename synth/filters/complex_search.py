@@ -52,7 +52,7 @@ class _Neighbourhood:
         # A shade smaller, since a matrix on the way may have a pole on the unit circle.
         gains = self._gains(numerators / (self._unit + 1e-6))
         excess = np.concatenate([self._sides * (gains - self._limits) / self._slopes, active])
-        return np.linalg.norm(np.maximum(excess + _AIM, 0), axis=0), (excess < 0).all(axis=0)
+        return np.linalg.norm(np.maximum(excess + _AIM, 0), axis=0), excess.max(axis=0) < 0
 
 
 def tuned(start: ComplexWDF, specification: Specification) -> ComplexWDF | None:

@@ -22,7 +22,7 @@ _TOLERANCE = 1e-5  # of a response, for poles that were typed with few digits
 
 
 def _finite_complex(name: str, value: Any) -> complex:
-    if isinstance(value, bool) or not isinstance(value, Complex) or not abs(value) < 1e300:
+    if isinstance(value, bool) or not isinstance(value, Complex) or not abs(complex(value)) < 1e300:
         raise FilterError(f"{name} is {brief(value)}. Give a finite number, real or complex.")
     return complex(value)
 
@@ -148,7 +148,7 @@ class ComplexWDF(Filter):
         if self.offsets:
             tuned = np.round(matrix * self.denominator)
             tuned[scattering.entries(len(matrix))] += np.array(self.offsets, float).view(complex)
-            if scattering.is_passive(tuned, self.denominator):
+            if scattering.is_strictly_passive(tuned, self.denominator):
                 return tuned
         return scattering.passive_numerators(matrix, self.denominator)
 

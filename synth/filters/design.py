@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from numbers import Integral
 from reprlib import repr as brief
+from typing import Any
 
 from synth.errors import FilterError
 from synth.filters.arithmetic import COEFFICIENT_BITS, SIGNAL_BITS, Arithmetic
@@ -71,6 +72,7 @@ def design(
     if order is not None and (not isinstance(order, Integral) or not least <= order <= MAX_ORDER):
         raise FilterError(f"order is {order!r}. This specification needs one from {least} to {MAX_ORDER}.")
     orders = [order, *range(least + 1, min(least + 2, MAX_ORDER) + 1)] if order is None else [order]
+    thrifty = shortest or arithmetic.coefficient_bits < COEFFICIENT_BITS[-1]
     problems: list[FilterError] = []
     tried: set[int] = set()
     for each in orders:
@@ -78,7 +80,7 @@ def design(
             continue
         drafts = list(_drafts(specification, structure, each, form, arithmetic, problems))
         tried.update(draft.order for draft in drafts)
-        for family in _families(drafts, specification, shortest or arithmetic != Arithmetic()):
+        for family in _families(drafts, specification, thrifty):
             if found := _first_that_serves(family, specification, arithmetic.coefficient_bits, tune=True):
                 return _shortened(found, family, specification) if shortest else found
     if not tried:
@@ -86,15 +88,15 @@ def design(
     raise FilterError(
         f"No {structure} of order {' or '.join(map(str, sorted(tried)))} meets this specification with "
         f"{arithmetic.coefficient_bits}-bit coefficients and {arithmetic.signal_bits}-bit signals. "
-        f"{_remedy(structure, form, arithmetic)}"
+        f"{_remedy(structure, arithmetic)}"
     )
 
 
-def _remedy(structure: str, form: str | None, arithmetic: Arithmetic) -> str:
+def _remedy(structure: str, arithmetic: Arithmetic) -> str:
     if arithmetic.signal_bits < SIGNAL_BITS[-1] or arithmetic.coefficient_bits < COEFFICIENT_BITS[-1]:
         return "Give longer words, or ask for less."
-    if structure != "lattice" or form not in (None, "normalized"):
-        return "Choose lattice in its normalized form, which loses least to rounding, or ask for less."
+    if structure != "complex-wdf":
+        return "Try complex-wdf, which bears rounding best in narrow filters, or ask for less."
     return "Allow more ripple, ask for less attenuation, or move the edges apart."
 
 
@@ -107,26 +109,28 @@ def _drafts(
     problems: list[FilterError],
 ) -> Iterator[Filter]:
     """One for each share that the structure can realise. Why it cannot is added to ``problems``."""
+    options: dict[str, Any] = {"order": order, "arithmetic": arithmetic}
+    if issubclass(STRUCTURES[structure], LatticeWDF | LadderWDF):
+        options["waves"] = "voltage"  # the choice is made by measuring, in _families
     for share in _SHARES:
         try:
-            draft = STRUCTURES[structure].design(
-                specification, order=order, share=share, arithmetic=arithmetic
-            )
+            draft = STRUCTURES[structure].design(specification, share=share, **options)
             yield replace(draft, form=form) if isinstance(draft, Lattice) and form is not None else draft
         except FilterError as problem:
             problems.append(problem)
 
 
 def _families(drafts: list[Filter], specification: Specification, thrifty: bool) -> list[list[Filter]]:
-    """Power waves take more multipliers and round less, so they come first only where noise would be heard."""
+    """Power waves take more multipliers, so they come first only where they cure audible noise."""
     power: list[Filter] = [
-        replace(draft, waves="power")
-        for draft in drafts
-        if isinstance(draft, LatticeWDF | LadderWDF) and draft.waves != "power"
+        replace(draft, waves="power") for draft in drafts if isinstance(draft, LatticeWDF | LadderWDF)
     ]
-    quiet = min(_QUIET, -specification.attenuation - 30)
-    noisy = power and not thrifty and measure(drafts[0], specification).noise > quiet
-    return [power, drafts] if noisy else [drafts, power]
+    if power and not thrifty:
+        noise = measure(drafts[0], specification, 0).noise
+        heard = noise > min(_QUIET, -specification.attenuation - 30)
+        if heard and measure(power[0], specification, 0).noise < noise:
+            return [power, drafts]
+    return [drafts, power]
 
 
 def seems_to_serve(candidate: Filter, specification: Specification) -> bool:

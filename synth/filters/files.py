@@ -168,8 +168,8 @@ def _check_keys(given: dict[str, Any], known: Any, place: str) -> None:
     homes = {key: "at the top of the file, before any [section]" for key in _TOP_KEYS}
     for name, record in (("specification", Specification), ("arithmetic", Arithmetic)):
         homes |= dict.fromkeys(_keys(record), f"under [{name}]")
-    for name, record in STRUCTURES.items():
-        homes |= dict.fromkeys(_keys(record), f"under [coefficients], in a {name}")
+    for structure in STRUCTURES.values():
+        homes |= dict.fromkeys(_keys(structure), "under [coefficients], in a structure that has it")
     for key in given:
         if key not in known:
             fix = f"It goes {homes[key]}." if key in homes else suggest(key, known)

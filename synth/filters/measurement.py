@@ -29,7 +29,7 @@ def measure(candidate: Filter, specification: Specification, tones: int = 4) -> 
     They lie at the band edges and where the quantized response is worst, and at ``tones`` points across each.
     In the stopband, noise counts as part of what gets through.
     """
-    bands = []
+    bands: list[np.ndarray] = []
     for band, extra in zip(specification.bands(), specification.bands(tones), strict=True):
         gains = np.abs(candidate.response(band, specification.rate))
         bands.append(np.union1d(band[[-1, gains.argmax()] + [gains.argmin()] * (not bands)], extra))

@@ -60,7 +60,7 @@ def entries(ports: int) -> tuple[np.ndarray, np.ndarray]:
     return np.nonzero((first <= columns) & (columns < first + 4))  # type: ignore[return-value]
 
 
-def is_passive(numerators: np.ndarray, denominator: int) -> bool:
+def is_strictly_passive(numerators: np.ndarray, denominator: int) -> bool:
     """Whether all waves lose energy in a matrix of complex integers over ``denominator``. Exact.
 
     That is so if ``denominator**2 - S^H S`` is positive definite, and so if its leading minors are all
@@ -82,6 +82,6 @@ def passive_numerators(matrix: np.ndarray, denominator: int) -> np.ndarray:
     shrinking = 0.0
     while True:
         numerators = np.round(matrix * (denominator - shrinking))
-        if np.linalg.norm(numerators, 2) <= denominator and is_passive(numerators, denominator):
+        if np.linalg.norm(numerators, 2) <= denominator and is_strictly_passive(numerators, denominator):
             return numerators
         shrinking += 0.125

@@ -12,7 +12,9 @@ from synth.filters.specification import KINDS
 from tests.cli.command import waveloom
 from tests.filters.scarth import margins_from_samples
 
-DESIGN = "filter design --kind cauer --passband 4000 --stopband 3000 --ripple 0.5 --attenuation 50 --rate 44100"
+DESIGN = (
+    "filter design --kind cauer --passband 4000 --stopband 3000 --ripple 0.5 --attenuation 50 --rate 44100"
+)
 
 
 def run(line, *more):
@@ -83,5 +85,5 @@ def test_bad_input_is_named_and_an_older_file_survives(line, words, capsys):
 
 
 def test_the_help_names_every_choice():
-    assert (filters._KINDS, filters._STRUCTURES) == ("|".join(KINDS), "|".join(STRUCTURES))
+    assert ("|".join(KINDS), "|".join(STRUCTURES)) == (filters._KINDS, filters._STRUCTURES)
     assert all(form in filters._FORMS for form in FORMS)

@@ -16,7 +16,9 @@ class Example:
 
 def _example(kind, passband, stopband, ripple, attenuation, order, denominator):
     """His edges are in radians a sample."""
-    return Example(Specification(kind, passband, stopband, ripple, attenuation, 2 * np.pi), order, denominator)
+    return Example(
+        Specification(kind, passband, stopband, ripple, attenuation, 2 * np.pi), order, denominator
+    )
 
 
 EXAMPLES = {

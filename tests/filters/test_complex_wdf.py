@@ -5,10 +5,10 @@ import pytest
 from scipy import signal
 
 from synth.filters import Arithmetic, ComplexWDF, FilterError, Specification, design
-from synth.filters.scattering import is_passive
+from synth.filters.scattering import is_strictly_passive
 from tests.filters.scarth import EXAMPLES, margins_from_samples
 
-# By example: the transfer function, then the allpass's numerator and denominator, from the highest power of z.
+# By example: b and a of the transfer function, then of the allpass.
 PRINTED = {
     1: (
         0.0012445724 * np.poly([-1] * 6),
@@ -66,13 +66,13 @@ def test_the_search_beats_scarths_word_length():
 
 
 def test_passivity_is_decided_exactly():
-    assert not is_passive(np.array(MATRICES[1]), 16)
+    assert not is_strictly_passive(np.array(MATRICES[1]), 16)
     # These differ from a lossless matrix by less than a float can show.
-    assert is_passive(np.array([[2**30 - 1, 46340j], [46340j, 2**30 - 1]]), 2**30)
-    assert not is_passive(np.array([[2**30, 1j], [1j, 2**30]]), 2**30)
+    assert is_strictly_passive(np.array([[2**30 - 1, 46340j], [46340j, 2**30 - 1]]), 2**30)
+    assert not is_strictly_passive(np.array([[2**30, 1j], [1j, 2**30]]), 2**30)
     random = np.random.default_rng(0)
     for matrix in random.integers(-9, 10, (200, 3, 6)).astype(float).view(complex):
-        assert is_passive(matrix, 20) == (np.linalg.norm(matrix, 2) < 20)
+        assert is_strictly_passive(matrix, 20) == (np.linalg.norm(matrix, 2) < 20)
 
 
 @pytest.mark.parametrize("band", ["lowpass", "highpass"])
@@ -85,7 +85,10 @@ def test_it_matches_scipy_within_the_quantization_bound(kind, limits, order, ban
     assert ours.order == order and np.abs(ours.response(hz, 1) - expected).max() < 1e-5
     assert np.allclose(np.abs(expected) ** 2 + np.abs(ours.response(hz, 1, output=1)) ** 2, 1, atol=1e-5)
     short = ours.with_arithmetic(signal_bits=20)
-    assert np.abs(short.process(samples) - signal.sosfilt(signal.zpk2sos(*zpk), samples)).max() <= short.error_bound()
+    assert (
+        np.abs(short.process(samples) - signal.sosfilt(signal.zpk2sos(*zpk), samples)).max()
+        <= short.error_bound()
+    )
 
 
 def test_a_narrow_filter_of_high_order_keeps_its_digits():
@@ -109,7 +112,9 @@ def test_from_any_state_the_energy_falls_at_every_sample_to_exactly_zero(bits, o
 
 def test_offsets_cannot_make_it_active():
     plain = ComplexWDF.design(CAUER, arithmetic=Arithmetic(16, 8))
-    pushed = ComplexWDF(plain.adaptors, plain.termination, (8,) * 4 * plain.order, arithmetic=plain.arithmetic)
+    pushed = ComplexWDF(
+        plain.adaptors, plain.termination, (8,) * 4 * plain.order, arithmetic=plain.arithmetic
+    )
     assert np.array_equal(pushed.numerators, plain.numerators)
 
 

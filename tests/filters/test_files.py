@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tomlkit
 from scipy import signal
 
 from synth.filters import FilterError, Lattice, SavedFilter, Specification, design, load_filter, save_filter
@@ -24,18 +25,26 @@ def path(tmp_path):
 @pytest.mark.parametrize("structure", STRUCTURES)
 def test_a_format_1_file_still_meets_its_specification_at_any_rate(structure):
     saved = load_filter(SAMPLES / f"{structure}.toml")
-    assert type(saved.filter) is STRUCTURES[structure] and (saved.specification, saved.rate) == (WANTED, 48000)
+    assert type(saved.filter) is STRUCTURES[structure] and (saved.specification, saved.rate) == (
+        WANTED,
+        48000,
+    )
     assert saved.at_rate(48000) is saved.filter
     for rate in (8000, 48000, 96000):
-        assert min(margins_from_samples(saved.at_rate(rate), Specification("cauer", 1000, 1500, 0.5, 50, rate))) >= 0
-    with pytest.raises(FilterError, match="edge at 1500 Hz.*above 3000 Hz"):
+        assert (
+            min(margins_from_samples(saved.at_rate(rate), Specification("cauer", 1000, 1500, 0.5, 50, rate)))
+            >= 0
+        )
+    with pytest.raises(FilterError, match=r"edge at 1500 Hz.*above 3000 Hz"):
         saved.at_rate(3000)
 
 
 def test_a_converted_filter_has_no_rate():
     saved, samples = load_filter(SAMPLES / "converted.toml"), np.random.default_rng(0).uniform(-0.1, 0.1, 500)
     assert saved.rate is None and saved.at_rate(8000) is saved.filter
-    assert np.allclose(saved.filter.process(samples), signal.lfilter([1, 2, 1], [1, -0.5, 0.25], samples), atol=1e-6)
+    assert np.allclose(
+        saved.filter.process(samples), signal.lfilter([1, 2, 1], [1, -0.5, 0.25], samples), atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
@@ -91,8 +100,6 @@ def test_a_faulty_file_is_refused_with_its_name_and_the_cause(text, words, path)
 
 @pytest.mark.parametrize("sample", sorted(SAMPLES.iterdir()), ids=lambda sample: sample.stem)
 def test_no_value_of_the_wrong_type_escapes_as_another_error(sample, path):
-    import tomlkit
-
     document = tomlkit.parse(sample.read_text()).unwrap()
     for section in (document, *(value for value in document.values() if isinstance(value, dict))):
         for key, right in list(section.items()):
