@@ -1,10 +1,13 @@
-"""Compiles the kernel to one self-contained object file, which ``python -m`` writes to standard output.
+"""Compiles units of the kernel, each to a self-contained object file.
 
-Numba turns each function into LLVM IR. The whole is then optimised once, with every function but the exports
-made internal. ``cache`` runs this in a process of its own, so that playing never has to import Numba.
+Numba turns each function into LLVM IR. A unit is then optimised once, with every function but its exports
+made internal. ``cache`` runs this in processes of its own, so that playing never has to import Numba: each
+line of standard input names a unit, and is answered by a line of hexadecimal.
 """
 
 import sys
+from importlib import import_module
+from inspect import signature
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -13,14 +16,7 @@ from numba import types
 from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.registry import cpu_target
 
-from synth.kernel.cache import EXPORTS, SYMBOL_PREFIX, Compiled, host_machine
-from synth.kernel.callback import callback
-from synth.kernel.entry import process
-from synth.kernel.jack_midi import jack_process
-from synth.kernel.network import run_network
-from synth.kernel.observer import observe
-from synth.kernel.rings import pull, push
-from synth.kernel.sections import KERNELS
+from synth.kernel.units import CORE, Compiled, Sizes, host_machine, symbol
 
 _OWN_PREFIX = "_ZN5synth"  # how Numba mangles the names in this package
 
@@ -38,16 +34,16 @@ define i64 @{name}({arguments}) {{
   ret i64 %answer
 }}
 """
-_FUNCTIONS: dict[str, Any] = {
-    each.__name__: each for each in (process, callback, push, pull, observe, jack_process, run_network)
-}
 
 
 class _Library(JITCodeLibrary):
     """Only gathers IR. Numba's own would optimise and assemble each function again inside each caller."""
 
     def add_ir_module(self, module: ir.Module) -> None:
-        self.codegen.sources.append(str(module))
+        source = str(module), tuple(each.name for each in module.functions if each.is_declaration)
+        self.codegen.sources.update(
+            {each.name: source for each in module.functions if not each.is_declaration}
+        )
 
     def finalize(self) -> None:
         self._finalized = True
@@ -57,41 +53,45 @@ class _Library(JITCodeLibrary):
 
 
 class _Gatherer(JITCPUCodegen):
+    """Once there is one, Numba can run nothing more in this process."""
+
     _library_class = _Library
 
     def __init__(self) -> None:
         super().__init__("waveloom")
-        self.sources: list[str] = []
+        self.sources: dict[str, tuple[str, tuple[str, ...]]] = {}  # by function: its IR, and what that calls
+        context = cpu_target.target_context
+        context.refresh()
+        context._internal_codegen = self
 
     def set_env(self, name: str, environment: object) -> None:
         pass
 
+    def link(self, exports: dict[str, Any]) -> llvm.ModuleRef:
+        """All that some functions reach, with a C function for each."""
+        wrappers, waiting, texts = [], [], {}
+        for name, function in exports.items():
+            arguments = (types.int64,) * len(signature(function.py_func).parameters)
+            function.compile(types.int64(*arguments))
+            waiting.append(function.overloads[arguments].fndesc.llvm_func_name)
+            listed = ", ".join(f"i64 %a{index}" for index in range(len(arguments)))
+            wrappers.append(_WRAPPER.format(name=name, callee=waiting[-1], arguments=listed))
+        while waiting:
+            text, callees = self.sources.get(waiting.pop(), ("", ()))
+            if text and text not in texts:
+                texts[text] = llvm.parse_assembly(text)
+                waiting += callees
+        module, *others = *texts.values(), *map(llvm.parse_assembly, wrappers)
+        for other in others:
+            other.triple, other.data_layout = module.triple, module.data_layout
+            module.link_in(other)
+        for value in (*module.functions, *module.global_variables):
+            if not value.is_declaration and value.name not in exports:
+                value.linkage = "internal"
+        return module
 
-def _gather() -> llvm.ModuleRef:
-    """The whole kernel as IR, with a C function for each export. Numba can run nothing more afterwards."""
-    context = cpu_target.target_context
-    context.refresh()
-    context._internal_codegen = gatherer = _Gatherer()
-    wrappers = []
-    for name, count in EXPORTS.items():
-        signature = (types.int64,) * count
-        _FUNCTIONS[name].compile(types.int64(*signature))
-        callee = _FUNCTIONS[name].overloads[signature].fndesc.llvm_func_name
-        arguments = ", ".join(f"i64 %a{index}" for index in range(count))
-        wrappers.append(_WRAPPER.format(name=SYMBOL_PREFIX + name, callee=callee, arguments=arguments))
-    module = llvm.parse_assembly(gatherer.sources.pop())
-    for source in (*gatherer.sources, *wrappers):
-        other = llvm.parse_assembly(source)
-        other.triple, other.data_layout = module.triple, module.data_layout
-        module.link_in(other)
-    return module
 
-
-def optimised_module(machine: llvm.TargetMachine) -> llvm.ModuleRef:
-    module = _gather()
-    for value in (*module.functions, *module.global_variables):
-        if not value.is_declaration and not value.name.startswith(SYMBOL_PREFIX):
-            value.linkage = "internal"
+def _optimise(module: llvm.ModuleRef, machine: llvm.TargetMachine) -> None:
     for function in module.functions:
         if function.name.startswith(_OWN_PREFIX) and b"alwaysinline" not in b" ".join(function.attributes):
             function.add_function_attribute("noinline")  # one huge function takes far longer to optimise
@@ -99,15 +99,28 @@ def optimised_module(machine: llvm.TargetMachine) -> llvm.ModuleRef:
     options.loop_vectorization = options.slp_vectorization = False  # the lanes are vectors already
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
-    return module
 
 
-def compile_kernel() -> Compiled:
-    machine = host_machine()
-    sizes = [(module.STATE.itemsize, module.LINES) for module in KERNELS]
-    return Compiled(machine.emit_object(optimised_module(machine)), sizes)
+def _compile_unit(unit: str, gatherer: _Gatherer) -> Compiled:
+    """These imports are by name, so that neither kind of unit counts the other's sources as its own."""
+    if unit == CORE:
+        functions, sizes = import_module("synth.kernel.core").FUNCTIONS, Sizes()
+    else:
+        functions, sizes = import_module("synth.kernel.exports").model_exports(unit)
+    module, machine = (
+        gatherer.link({symbol(unit, name): each for name, each in functions.items()}),
+        host_machine(),
+    )
+    _optimise(module, machine)
+    return Compiled(machine.emit_object(module), sizes)
+
+
+def main() -> None:
+    sys.tracebacklimit = 0  # Numba's messages say where in the kernel; its own frames say nothing
+    gatherer = _Gatherer()
+    for line in sys.stdin:
+        print(_compile_unit(line.strip(), gatherer).to_bytes().hex(), flush=True)
 
 
 if __name__ == "__main__":
-    sys.tracebacklimit = 0  # Numba's messages say where in the kernel; its own frames say nothing
-    sys.stdout.buffer.write(compile_kernel().to_bytes())
+    main()

@@ -1,13 +1,13 @@
-"""Loads the compiled kernel, building it first if this source and this processor have not met before.
+"""Loads the compiled kernel, first building any unit whose source and this processor have not met before.
 
 Numba's own cache misses an edit to a callee in another file, and using it means importing Numba, which takes
-longer than all the rest of the start. So the object file is kept under a hash of everything it depends on.
+longer than all the rest of the start. So each object file is kept under a hash of everything it depends on.
 """
 
 import ctypes
 import hashlib
-import json
 import os
+import queue
 import subprocess
 import sys
 import tempfile
@@ -23,129 +23,139 @@ import llvmlite.binding as llvm
 import platformdirs
 
 from synth.errors import WaveloomError
+from synth.kernel.units import (
+    CORE,
+    EXPORTS,
+    PACKAGE,
+    Compiled,
+    Sizes,
+    Sources,
+    host_machine,
+    processor,
+    symbol,
+)
+from synth.models import MODELS
 
-SYMBOL_PREFIX = "waveloom_"
-# The C functions, and how many 64-bit arguments each takes. All sound comes from ``process``.
-EXPORTS = {
-    "process": 6,
-    "callback": 6,
-    "push": 3,
-    "pull": 3,
-    "observe": 1,
-    "jack_process": 2,
-    "run_network": 5,
-}
-_PACKAGE = Path(__file__).resolve().parents[1]
-_KEEP_SECONDS = 30 * 24 * 3600  # for kernels that other versions left behind
-
-
-@dataclass(frozen=True)
-class Compiled:
-    """The object code, and for each model the bytes of its state and its number of delay lines."""
-
-    code: bytes
-    sizes: list[tuple[int, int]]
-
-    def to_bytes(self) -> bytes:
-        content = json.dumps(self.sizes).encode() + b"\n" + self.code
-        return hashlib.sha256(content).digest() + content
-
-    @classmethod
-    def from_bytes(cls, data: bytes) -> "Compiled | None":
-        """None if the data is damaged."""
-        digest, content = data[:32], data[32:]
-        if hashlib.sha256(content).digest() != digest:
-            return None
-        sizes, _, code = content.partition(b"\n")
-        return cls(code, [(size, lines) for size, lines in json.loads(sizes)])
+_KEEP_SECONDS = 30 * 24 * 3600  # for what other versions left behind
+_MOST_COMPILERS = 4  # each compiles the common parts again
 
 
 @dataclass(frozen=True)
 class Kernel:
-    sizes: list[tuple[int, int]]
+    sizes: dict[str, Sizes]
+    paths: dict[str, Path]  # their names change with anything that could change a sample
     owner: llvm.ExecutionEngine  # holds the code in memory
 
-    def address(self, name: str) -> int:
-        return self.owner.get_function_address(SYMBOL_PREFIX + name)
+    def address(self, name: str, unit: str = CORE) -> int:
+        """Zero if the unit has no such function."""
+        return self.owner.get_function_address(symbol(unit, name))
 
     def function(self, name: str) -> Callable[..., int]:
         return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * EXPORTS[name])(self.address(name))
 
 
-def _processor() -> tuple[str, str]:
-    """This processor, unless Numba's own variables name another."""
-    if name := os.environ.get("NUMBA_CPU_NAME"):
-        return name, os.environ.get("NUMBA_CPU_FEATURES", "")
-    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+def cache_folder() -> Path:
+    return Path(os.environ.get("WAVELOOM_CACHE") or platformdirs.user_cache_dir("waveloom", appauthor=False))
 
 
-def host_machine() -> llvm.TargetMachine:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    name, features = _processor()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    relocation = "static" if target.name.startswith("x86") else "default"  # as LLVM's JIT linker needs
-    return target.create_target_machine(name, features, opt=3, reloc=relocation, jit=True)
-
-
-def cache_path() -> Path:
+def cache_paths() -> dict[str, Path]:
     checked = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
-    key = hashlib.sha256(repr((llvmlite.__version__, sys.platform, _processor(), checked)).encode())
-    for source in sorted([*_PACKAGE.glob("kernel/*.py"), *_PACKAGE.glob("models/*.py")]):
-        key.update(source.read_bytes())
-    folder = os.environ.get("WAVELOOM_CACHE") or platformdirs.user_cache_dir("waveloom", appauthor=False)
-    return Path(folder) / f"kernel-{key.hexdigest()[:24]}.bin"
+    system, sources = repr((llvmlite.__version__, sys.platform, processor(), checked)).encode(), Sources()
+    keys = {unit: hashlib.sha256(system + sources.digest(unit)).hexdigest()[:24] for unit in (CORE, *MODELS)}
+    return {unit: cache_folder() / f"{unit}-{key}.bin" for unit, key in keys.items()}
 
 
-def _build() -> Compiled:
+def keep(data: bytes, path: Path) -> None:
+    """Put something in the cache, whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        draft = Path(folder, path.name)
+        draft.write_bytes(data)
+        draft.replace(path)
+
+
+def _sweep(in_use: list[Path]) -> None:
+    with suppress(OSError):
+        for old in cache_folder().glob("*-" + "[0-9a-f]" * 24 + ".bin"):
+            if old not in in_use and time.time() - old.stat().st_mtime > _KEEP_SECONDS:
+                old.unlink()
+
+
+def _compile(waiting: "queue.SimpleQueue[str]", compilers: list[subprocess.Popen]) -> dict[str, Compiled]:
+    """Have one compiler take units until none is left."""
+    environment = {**os.environ, "NUMBA_DISABLE_JIT": "0"}
+    environment["PYTHONPATH"] = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path)])
+    command, pipe, done = [sys.executable, "-P", "-m", "synth.kernel.build"], subprocess.PIPE, {}
+    with (
+        tempfile.TemporaryFile() as complaints,
+        subprocess.Popen(command, 0, env=environment, stdin=pipe, stdout=pipe, stderr=complaints) as compiler,
+        suppress(queue.Empty),
+    ):
+        assert compiler.stdin and compiler.stdout
+        compilers.append(compiler)
+        answers = open(compiler.stdout.fileno(), "rb", closefd=False)  # noqa: SIM115
+        while unit := waiting.get_nowait():
+            compiled = None
+            with suppress(OSError, ValueError):
+                compiler.stdin.write(f"{unit}\n".encode())
+                compiled = Compiled.from_bytes(bytes.fromhex(answers.readline().decode()))
+            if compiled is None:
+                compiler.stdin.close()
+                status, _ = compiler.wait(), complaints.seek(0)
+                cause = (
+                    complaints.read().decode(errors="replace").strip() or f"It ended with status {status}."
+                )
+                raise WaveloomError(f"The engine did not compile. Reinstall waveloom to mend Numba.\n{cause}")
+            done[unit] = compiled
+    return done
+
+
+def _build(units: list[str]) -> dict[str, Compiled]:
+    from concurrent.futures import ThreadPoolExecutor
+
     print(
-        "Compiling the engine for this computer. This happens once, and takes under a minute.",
+        "Compiling the engine for this computer. This happens once, and takes about a minute.",
         file=sys.stderr,
     )
-    environment = {**os.environ, "NUMBA_DISABLE_JIT": "0"}
-    environment["PYTHONPATH"] = os.pathsep.join([str(_PACKAGE.parent), *filter(None, sys.path)])
-    command = [sys.executable, "-P", "-m", "synth.kernel.build"]
-    done = subprocess.run(
-        command, env=environment, stdin=subprocess.DEVNULL, capture_output=True, check=False
-    )
-    compiled = Compiled.from_bytes(done.stdout)
-    if compiled is None:
-        cause = (
-            done.stderr.decode(errors="replace").strip()
-            or f"the compiler ended with status {done.returncode}"
-        )
-        raise WaveloomError(f"The engine did not compile. Reinstall waveloom to mend Numba.\n{cause}")
-    return compiled
+    waiting: queue.SimpleQueue[str] = queue.SimpleQueue()
+    for unit in units:
+        waiting.put(unit)
+    count = min(len(units), os.cpu_count() or 1, _MOST_COMPILERS)
+    compilers: list[subprocess.Popen] = []
+    with ThreadPoolExecutor(count) as threads:
+        try:
+            shares = [threads.submit(_compile, waiting, compilers) for _ in range(count)]
+            return {unit: compiled for share in shares for unit, compiled in share.result().items()}
+        finally:
+            for compiler in compilers:
+                compiler.kill()
 
 
-def _keep(compiled: Compiled, path: Path) -> None:
+def _keep_units(units: dict[str, Compiled], paths: dict[str, Path]) -> None:
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            draft = Path(folder, path.name)
-            draft.write_bytes(compiled.to_bytes())
-            draft.replace(path)
+        for unit, compiled in units.items():
+            keep(compiled.to_bytes(), paths[unit])
     except OSError as error:
         print(
-            f"Cannot keep the compiled engine in {path.parent}: {error.strerror}. "
+            f"Cannot keep the compiled engine in {paths[CORE].parent}: {error.strerror}. "
             "Set WAVELOOM_CACHE to a folder that you can write, or it will compile at every start.",
             file=sys.stderr,
         )
-    with suppress(OSError):
-        for old in path.parent.glob("kernel-*.bin"):
-            if time.time() - old.stat().st_mtime > _KEEP_SECONDS:
-                old.unlink()
+    _sweep(list(paths.values()))
 
 
 @cache
 def load_kernel() -> Kernel:
-    path, compiled = cache_path(), None
-    with suppress(OSError):
-        compiled = Compiled.from_bytes(path.read_bytes())
-    if compiled is None:
-        compiled = _build()
-        _keep(compiled, path)
+    paths, units = cache_paths(), {}
+    for unit, path in paths.items():
+        with suppress(OSError):
+            if compiled := Compiled.from_bytes(path.read_bytes()):
+                units[unit] = compiled
+    if missing := [unit for unit in paths if unit not in units]:
+        units |= (built := _build(missing))
+        _keep_units(built, paths)
     owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
-    owner.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
+    for compiled in units.values():
+        owner.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
     owner.finalize_object()
-    return Kernel(compiled.sizes, owner)
+    return Kernel({model: units[model].sizes for model in MODELS}, paths, owner)

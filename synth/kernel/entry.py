@@ -6,7 +6,7 @@ from synth.kernel.gestures import refresh_voices
 from synth.kernel.jit import inline, routine
 from synth.kernel.layout import EVENT, FRAME, PERIOD, STATE, Command
 from synth.kernel.learn import bind
-from synth.kernel.memory import Record, count, row_at
+from synth.kernel.memory import Record, row_at
 from synth.kernel.messages import receive
 from synth.kernel.mixer import mix, tend_parts
 from synth.kernel.overload import close_ranks, limit_voices
@@ -77,8 +77,5 @@ def process(
         mix(kernel, out, done, span)
         kernel.now += span
         done += span
-    kernel.driven = 0
-    for index in range(count(kernel.energy)):
-        kernel.energy[index] = 0
-    tally_energy(kernel, 0)
+    tally_energy(kernel)
     return frames

@@ -6,15 +6,20 @@ import numpy as np
 
 from synth.kernel.cache import load_kernel
 from synth.kernel.layout import (
+    ALIGNMENT,
     CELLS,
     GROUP,
     KEYS,
     LANES,
     LEDGER_SPLIT,
     LOWEST_HZ,
+    MODEL_FUNCTIONS,
+    SECTION,
+    SHARED_SLOTS,
     STATE,
     voice_capacity,
 )
+from synth.models import MODELS
 
 _LINE_SLACK = 32  # cells beyond the longest period, for the interpolator's taps
 
@@ -41,20 +46,38 @@ class Instance:
         line_length = 1 << int(rate / LOWEST_HZ + _LINE_SLACK).bit_length()
         capacity = voice_capacity(polyphony)
         groups = -(-capacity // LANES)
-        strides = [
-            GROUP.itemsize + size + lines * line_length * CELLS.itemsize for size, lines in kernel.sizes
-        ]
-        offsets = STATE.itemsize + groups * np.cumsum([0, *strides])
+        line_bytes, end, sections = (
+            line_length * CELLS.itemsize,
+            STATE.itemsize,
+            np.zeros(len(MODELS), SECTION),
+        )
+        for section, (name, sizes) in zip(sections, kernel.sizes.items(), strict=True):
+            section["stride"] = GROUP.itemsize + sizes.state_bytes + sizes.lines * line_bytes
+            section["shared_stride"] = (
+                sizes.shared_bytes + -sizes.shared_bytes % ALIGNMENT + sizes.shared_lines * line_bytes
+            )
+            section["offset"], section["shared_offset"] = end, end + groups * section["stride"]
+            end = int(section["shared_offset"] + SHARED_SLOTS * section["shared_stride"])
+            section["state_bytes"], section["groups"], section["blown"] = (
+                sizes.state_bytes,
+                groups,
+                sizes.blown,
+            )
+            section["parameters"], section["voiced"] = (
+                len(MODELS[name].parameters),
+                MODELS[name].self_oscillating,
+            )
+            for function in MODEL_FUNCTIONS:
+                section[function] = kernel.address(function, name)
 
         # Every model has room for every voice. The system only backs the pages that are touched.
-        self._memory = zeroed_pages(int(offsets[-1]))
+        self._memory = zeroed_pages(end)
         self.address = self._memory.ctypes.data
         self.state = state = self._memory[: STATE.itemsize].view(STATE)[0]
         state["rate"], state["line_length"] = rate, line_length
         state["polyphony"], state["limit"], state["capacity"] = polyphony, polyphony, capacity
         state["home_pitches"], state["fade"] = np.arange(KEYS), 1
-        for model, (size, _) in enumerate(kernel.sizes):
-            state["sections"][model] = (offsets[model], strides[model], size, groups, 0)
+        state["sections"][: len(sections)] = sections
 
     def commit_memory(self) -> None:
         commit_pages(self._memory)
@@ -79,5 +102,5 @@ class Instance:
 
     def groups(self, model: int) -> np.ndarray:
         """A live view of one model's GROUP records."""
-        offset, stride, _, groups, _ = self.state["sections"][model].tolist()
+        offset, stride, _, groups = self.state["sections"][model].tolist()[:4]
         return np.ndarray((groups,), GROUP, self._memory, offset, (stride,))

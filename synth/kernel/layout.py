@@ -24,6 +24,8 @@ CONTROLLERS = 128
 LONGEST_SYSEX = 544  # bytes: enough to retune every key at once
 MIN_RATE, MAX_RATE = 8000, 192_000
 LOWEST_HZ = 8.0
+MODEL_FUNCTIONS = ("control", "run", "measure", "observe", "share")
+SHARED_SLOTS = CHANNELS + 4  # a channel has two parts while one preset rings on under the next
 BODY_ROWS = 3
 HILBERT_SECTIONS = 12
 PROFILE_STEPS = 256
@@ -218,7 +220,11 @@ PART = record(
     body=F64,
     low_cut=F64,
     resonators=(RESONATOR, BODY_ROWS),
+    shared=I64,  # where its model's SHARED record lies, in bytes from the base address, or 0
+    shared_rings=I64,
     bus=(REALS, PERIOD),
+    middle=(F64, PERIOD),  # the sum of the bus
+    side=(F64, PERIOD),  # added on the left, and taken away on the right
 )
 
 # What the player asks of each lane, before smoothing.
@@ -304,12 +310,29 @@ GROUP = record(
     controls=CONTROLS,
     effects=EFFECTS,
     gain=GLIDE,
+    loudness=REALS,  # these four are the model's answers
+    high=INTS,
+    low=INTS,
+    saturated=INTS,
     peak=REALS,
     out=(REALS, PERIOD),
 )
 
-# Where one model's groups lie, in bytes from the base address.
-SECTION = record(offset=I64, stride=I64, state_bytes=I64, groups=I64, groups_used=I64)
+# One model: where its groups lie, in bytes from the base address, and the addresses of its functions.
+SECTION = record(
+    offset=I64,
+    stride=I64,
+    state_bytes=I64,
+    groups=I64,
+    groups_used=I64,
+    shared_offset=I64,
+    shared_stride=I64,
+    shared_taken=I64,  # a bit for each of its SHARED_SLOTS
+    parameters=I64,
+    blown=I64,
+    voiced=I64,
+    **dict.fromkeys(MODEL_FUNCTIONS, I64),
+)
 
 LIMITER = record(envelope=F64, hold=I64)
 

@@ -6,12 +6,13 @@ from synth.kernel import body
 from synth.kernel.arithmetic import NOMINAL
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import bits_of, every, mask_of, maximum, total, where
-from synth.kernel.layout import LANES, SCOPE_FRAMES
+from synth.kernel.layout import LANES, SCOPE_FRAMES, SHARED_SLOTS
 from synth.kernel.limiter import limiter_gain
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count
 from synth.kernel.ramps import glide_on
 from synth.kernel.shifter import run_shifter
+from synth.kernel.system import call_model
 from synth.kernel.tone import run_tone
 from synth.models.base import common_index
 
@@ -46,6 +47,25 @@ def fit_body(kernel: Record, part: Record) -> None:
     body.tune_low_cut(part, patch, kernel.rate)
 
 
+@inline
+def _take_shared(kernel: Record, part: Record) -> None:
+    """A part that finds every slot taken goes without."""
+    section, slot = kernel.sections[kernel.patches[part.patch].model], 0
+    while section.shared_taken >> slot & 1:
+        slot += 1
+    if section.share and slot < SHARED_SLOTS:
+        section.shared_taken |= 1 << slot
+        part.shared = section.shared_offset + slot * section.shared_stride
+
+
+@inline
+def _close(kernel: Record, part: Record) -> None:
+    if part.shared:
+        section = kernel.sections[kernel.patches[part.patch].model]
+        section.shared_taken &= ~(1 << (part.shared - section.shared_offset) // section.shared_stride)
+    part.used = part.shared = part.shared_rings = 0
+
+
 @routine
 def open_part(kernel: Record, channel: int) -> int:
     """The part for a new note on a channel. There are more parts than voices, so one is always to be had."""
@@ -60,7 +80,9 @@ def open_part(kernel: Record, channel: int) -> int:
     kernel.parts_used = max(kernel.parts_used, choice + 1)
 
     part = kernel.parts[choice]
+    _close(kernel, part)
     part.used, part.channel, part.patch = 1, channel, patch_index
+    _take_shared(kernel, part)
     for index in range(count(part.values)):
         part.values[index] = kernel.channels[channel].values[index]
     part.left, part.right = _gains(kernel, part)
@@ -87,10 +109,10 @@ def tend_parts(kernel: Record) -> None:
             if part.low_cut != part.low_cut_goal:
                 part.low_cut = _approach(part.low_cut, part.low_cut_goal, 0.05)
                 body.tune_low_cut(part, patch, kernel.rate)
-            if part.voices or body.is_ringing(part, patch.body_rows):
+            if part.voices or part.shared_rings or body.is_ringing(part, patch.body_rows):
                 used = index + 1
             else:
-                part.used = 0
+                _close(kernel, part)
     kernel.parts_used = used
 
 
@@ -123,8 +145,12 @@ def _mix_part(kernel: Record, part: Record, frames: int) -> None:
     patch, share = kernel.patches[part.patch], 1.0 / (_SMOOTHING_SECONDS * kernel.rate)
     left_goal, right_goal = _gains(kernel, part)
     for frame in range(frames):
-        direct = total(part.bus[frame])
+        part.middle[frame], part.side[frame] = total(part.bus[frame]), 0.0
         part.bus[frame] = 0.0
+    if part.shared:
+        part.shared_rings = call_model(kernel.sections[patch.model].share, kernel, part, frames)
+    for frame in range(frames):
+        direct, side = part.middle[frame], part.side[frame]
         part.body = _approach(part.body, part.body_goal, share)
         wave, amount = body.as_waves(every(direct)), with_lane(every(part.body), 0, 1.0)
         left = right = every(0.0)
@@ -137,8 +163,8 @@ def _mix_part(kernel: Record, part: Record, frames: int) -> None:
             _approach(part.left, left_goal, share),
             _approach(part.right, right_goal, share),
         )
-        kernel.left[frame] += part.left * (direct + total(left))
-        kernel.right[frame] += part.right * (direct + total(right))
+        kernel.left[frame] += part.left * (direct + side + total(left))
+        kernel.right[frame] += part.right * (direct - side + total(right))
 
 
 @routine

@@ -3,7 +3,7 @@
 from synth.kernel.jit import inline, routine
 from synth.kernel.layout import KEYS, MAX_PARAMETERS, STATE, Stage
 from synth.kernel.memory import Record, count, row_at
-from synth.kernel.sections import observe_voice
+from synth.kernel.system import call_model
 from synth.kernel.voices import damper_of, group_of
 
 _state_at = row_at(STATE)
@@ -53,5 +53,5 @@ def observe(state_address: int) -> int:
         )
         for index in range(MAX_PARAMETERS):
             picture.values[index] = group.controls.values[index][voice.lane]
-        observe_voice(kernel, newest)
+        call_model(kernel.sections[voice.model].observe, kernel, group, voice.lane)
     return 0

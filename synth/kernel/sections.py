@@ -1,46 +1,23 @@
-"""Runs each model's groups of voices. A model's kernel module gives:
-
-``STATE``, ``LINES``, ``BLOWN``
-    Its record of lanes, its number of delay lines, and whether breath and pressure set its effort.
-``control(kernel, group, state)``
-    Aim the due lanes' coefficients from ``group.controls``, and give the scale of the output.
-``start(kernel, group, state, memory, lane)``
-    Prepare the delay lines of a lane whose first ``control`` has just run.
-``run(kernel, group, state, memory, frames)``
-    Fill ``group.out``. If the kernel is ``resonating``, that holds the input, which replaces the exciter.
-``stored_energy(kernel, state)``, ``is_driven(group, state)``
-    A voice ends when it stores nothing and nothing drives it, and in no other way.
-``observe(kernel, group, state, memory, lane, picture)``
-    Copy one lane into the model's ``picture`` record.
-"""
-
-from collections.abc import Callable
-from functools import reduce
-from importlib import import_module
-from types import ModuleType
+"""Runs each model's groups of voices, through the functions that ``exports`` makes of its kernel."""
 
 from synth.kernel.arithmetic import LOW_MASK
 from synth.kernel.controls import update_controls
 from synth.kernel.feed import feed, is_fed
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import bits_of, mask_of, narrow, to_reals, total, where
-from synth.kernel.layout import CELLS, GROUP, INTS, LANES, LEDGER_SPLIT, PERIOD
+from synth.kernel.layout import GROUP, INTS, LANES, LEDGER_SPLIT, PERIOD
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count, row_at, row_of
 from synth.kernel.mixer import collect
 from synth.kernel.ramps import aim_glide
 from synth.kernel.shifter import control_shifter, shifter_rings
+from synth.kernel.system import call_model
 from synth.kernel.tone import control_tone, tone_rings
 from synth.kernel.voices import free, group_of
 from synth.kernel.words import is_chosen
-from synth.models import MODELS
-from synth.models.base import Model
 
-KERNELS = [import_module(f"synth.kernel.{name}") for name in MODELS]
-
-_GROUP_BYTES = GROUP.itemsize
-_lanes_in = row_of(INTS)
-_cells_at = row_at(CELLS)
+_GROUP_BYTES, _LANES_BYTES = GROUP.itemsize, INTS.itemsize
+_lanes_in, _lanes_at = row_of(INTS), row_at(INTS)
 
 
 @routine
@@ -50,28 +27,40 @@ def _clear(lanes: Row, fresh: int) -> None:
 
 
 @routine
-def _seed(kernel: Record, group: Record) -> None:
-    """Each note gets its own noise and drift, the same on every run."""
+def _prepare(kernel: Record, section: Record, group: Record) -> None:
+    """Empty the fresh lanes. Each note gets its own noise and drift, the same on every run."""
+    _clear(_lanes_at(group, _GROUP_BYTES, section.state_bytes // _LANES_BYTES), group.fresh)
+    _clear(_lanes_in(group.controls), group.fresh)
+    _clear(_lanes_in(group.effects), group.fresh)
     for lane in range(LANES):
         if group.fresh >> lane & 1:
             group.controls.seed = with_lane(group.controls.seed, lane, kernel.voices[group.voice[lane]].seed)
 
 
-@routine
-def _control_effects(kernel: Record, group: Record) -> None:
+@inline
+def _update(kernel: Record, section: Record, group: Record) -> None:
+    if group.fresh:
+        _prepare(kernel, section, group)
+    gain = update_controls(kernel, group, section.parameters, section.blown != 0, section.voiced != 0)
+    call_model(section.control, kernel, group, 0)
+    aim_glide(group.gain, gain * group.loudness, group)
     control_tone(kernel, group)
     control_shifter(kernel, group)
+    group.due = group.fresh = group.reshaped = 0
 
 
-@routine
-def _retire(kernel: Record, group: Record, lanes: int) -> None:
-    """Free the lanes whose model is spent, once nothing feeds them and their effects are spent too."""
-    lanes &= ~bits_of(
-        is_fed(kernel, group) | tone_rings(group.effects.tone) | shifter_rings(group.effects.shifter)
-    )
-    for lane in range(LANES):
-        if lanes >> lane & 1:
-            free(kernel, kernel.voices[group.voice[lane]])
+@inline
+def _retire(kernel: Record, section: Record, group: Record) -> None:
+    """Free the lanes that store nothing, in their model or their effects, and that nothing drives."""
+    driven = call_model(section.measure, kernel, group, 0)
+    kernel.saturations += int(total(where(mask_of(group.alive), to_reals(narrow(group.saturated)), 0.0)))
+    over = bits_of((group.high | group.low) == 0) & ~driven & group.alive & ~group.fresh
+    if over:
+        effects = group.effects
+        over &= ~bits_of(is_fed(kernel, group) | tone_rings(effects.tone) | shifter_rings(effects.shifter))
+        for lane in range(LANES):
+            if over >> lane & 1:
+                free(kernel, kernel.voices[group.voice[lane]])
 
 
 @inline
@@ -89,94 +78,45 @@ def _frames_to_horizon(group: Record, most: int) -> int:
     return frames
 
 
-def _bind(number: int, model: Model, module: ModuleType) -> tuple[Callable, Callable, Callable]:
-    """One model's ``play``, ``tally`` and ``look``."""
-    state_at, state_size, lines = row_at(module.STATE), module.STATE.itemsize, module.LINES
-    parameters, blown, voiced = len(model.parameters), module.BLOWN, model.self_oscillating
-    control, start, run = module.control, module.start, module.run
-    observe, picture_in = module.observe, row_of(model.picture)
-    stored_energy, is_driven = module.stored_energy, module.is_driven
-
-    @inline
-    def update(kernel: Record, group: Record, state: Record, memory: Row) -> None:
-        if group.fresh:
-            _clear(_lanes_in(state), group.fresh)
-            _clear(_lanes_in(group.controls), group.fresh)
-            _clear(_lanes_in(group.effects), group.fresh)
-            _seed(kernel, group)
-        gain = update_controls(kernel, group, parameters, blown, voiced)
-        aim_glide(group.gain, gain * control(kernel, group, state), group)
-        _control_effects(kernel, group)
-        for lane in range(LANES):
-            if group.fresh >> lane & 1:
-                start(kernel, group, state, memory, lane)
-        group.due = group.fresh = group.reshaped = 0
-
-    @routine
-    def play(kernel: Record, frames: int) -> None:
-        section, used = kernel.sections[number], 0
+@routine
+def play_voices(kernel: Record, frames: int) -> None:
+    for model in range(count(kernel.sections)):
+        section, used = kernel.sections[model], 0
         for index in range(section.groups_used):
-            group = group_of(kernel, number, index)
-            state = state_at(group, _GROUP_BYTES, 1)[0]
-            memory = _cells_at(state, state_size, lines * kernel.line_length)
+            group = group_of(kernel, model, index)
             if group.alive and kernel.now % PERIOD == 0:
-                high, low, saturated = stored_energy(kernel, state)
-                kernel.saturations += int(
-                    total(where(mask_of(group.alive), to_reals(narrow(saturated)), 0.0))
-                )
-                over = bits_of(((high | low) == 0) & ~is_driven(group, state)) & group.alive & ~group.fresh
-                if over:
-                    _retire(kernel, group, over)
+                _retire(kernel, section, group)
             done = 0
             while group.alive and done < frames:
                 group.head = kernel.now + done
                 group.due |= _at_horizon(group, group.head)
                 if group.due:
-                    update(kernel, group, state, memory)
+                    _update(kernel, section, group)
                 span = _frames_to_horizon(group, frames - done)
                 group.chosen = is_chosen(group)
                 if kernel.resonating:
                     feed(kernel, group, span)
-                run(kernel, group, state, memory, span)
+                call_model(section.run, kernel, group, span)
                 collect(kernel, group, done, span)
                 done += span
                 used = index + 1
         section.groups_used = used
 
-    @routine
-    def tally(kernel: Record, frames: int) -> None:
-        for index in range(kernel.sections[number].groups_used):
-            group = group_of(kernel, number, index)
-            state = state_at(group, _GROUP_BYTES, 1)[0]
-            high, low, _ = stored_energy(kernel, state)
-            driven = bits_of(is_driven(group, state) | is_fed(kernel, group))
+
+@routine
+def tally_energy(kernel: Record) -> None:
+    kernel.driven = 0
+    for limb in range(count(kernel.energy)):
+        kernel.energy[limb] = 0
+    for model in range(count(kernel.sections)):
+        for index in range(kernel.sections[model].groups_used):
+            group = group_of(kernel, model, index)
+            driven = call_model(kernel.sections[model].measure, kernel, group, 0) | bits_of(
+                is_fed(kernel, group)
+            )
             for lane in range(LANES):
                 if group.alive >> lane & 1:
                     kernel.driven += driven >> lane & 1
-                    kernel.energy[0] += low[lane]
-                    kernel.energy[1] += high[lane] & LOW_MASK
-                    kernel.energy[2] += high[lane] >> LEDGER_SPLIT
-
-    @routine
-    def look(kernel: Record, index: int) -> None:
-        voice = kernel.voices[index]
-        if voice.model == number:
-            group = group_of(kernel, number, voice.group)
-            state = state_at(group, _GROUP_BYTES, 1)[0]
-            memory = _cells_at(state, state_size, lines * kernel.line_length)
-            observe(kernel, group, state, memory, voice.lane, picture_in(kernel.picture.model)[0])
-
-    return play, tally, look
-
-
-def _then(first: Callable, second: Callable) -> Callable:
-    @inline
-    def both(kernel: Record, argument: int) -> None:
-        first(kernel, argument)
-        second(kernel, argument)
-
-    return both
-
-
-_BOUND = [_bind(number, *pair) for number, pair in enumerate(zip(MODELS.values(), KERNELS, strict=True))]
-play_voices, tally_energy, observe_voice = (reduce(_then, each) for each in zip(*_BOUND, strict=True))
+                    kernel.energy[0] += group.low[lane]
+                    kernel.energy[1] += group.high[lane] & LOW_MASK
+                    kernel.energy[2] += group.high[lane] >> LEDGER_SPLIT

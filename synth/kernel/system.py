@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from synth.kernel.jit import inline
+from synth.kernel.lanes import check_index
 from synth.kernel.memory import Record
 
 _I64 = ir.IntType(64)
@@ -50,6 +51,21 @@ def call(typer: Any, function: Any, first: Any, second: Any, third: Any) -> Any:
         )
 
     return types.int64(*[types.int64] * 4), emit
+
+
+@intrinsic
+def _unless_failed(typer: Any, result: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        check_index(context, builder, args[0], _I64(2**62))
+        return args[0]
+
+    return types.int64(types.int64), emit
+
+
+@inline
+def call_model(function: int, kernel: Record, place: Record, number: int) -> int:
+    """Call one of a model's exports. If it failed a bounds check, so does the caller."""
+    return _unless_failed(call(function, address_of(kernel), address_of(place), number))
 
 
 @inline

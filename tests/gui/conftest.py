@@ -11,13 +11,13 @@ from PyQt6.QtCore import QEvent
 import synth
 from gui.document import Document
 from gui.sound import Sound
-from synth.kernel.cache import cache_path, load_kernel
+from synth.kernel.cache import cache_folder, load_kernel
 from tests.jack_rig import PATIENCE, environment_for
 
 
 @pytest.fixture(autouse=True)
 def user_folders(tmp_path, monkeypatch):
-    monkeypatch.setenv("WAVELOOM_CACHE", str(cache_path().parent))
+    monkeypatch.setenv("WAVELOOM_CACHE", str(cache_folder()))
     monkeypatch.setenv("WAVELOOM_PRESETS", str(tmp_path / "presets"))
     monkeypatch.setenv("WAVELOOM_SETTINGS", str(tmp_path / "settings"))
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))  # where the trash is

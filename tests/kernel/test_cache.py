@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from synth.kernel import cache
+from synth.kernel import cache, units
 from synth.kernel.instance import Instance
 from synth.kernel.layout import EVENT, MAX_PATCHES, Command
 
@@ -38,27 +38,48 @@ def python(code, **variables):
 @pytest.mark.skipif(CHECKED, reason="compiles again, and the unchecked run covers it")
 def test_a_baseline_processor_compiles_once_over_a_damaged_cache_and_gives_the_same_samples(tmp_path):
     variables = {"WAVELOOM_CACHE": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
-    kept = Path(python("from synth.kernel.cache import *; print(cache_path())", **variables).stdout.strip())
+    kept = Path(
+        python("from synth.kernel.cache import *; print(cache_paths()['core'])", **variables).stdout.strip()
+    )
     kept.write_bytes(b"half a file")
     first, second, native = python(PLAY, **variables), python(PLAY, **variables), python(PLAY)
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")
     assert first.stdout == second.stdout == native.stdout
     assert first.stdout.split()[-1] == "False"
-    assert list(tmp_path.iterdir()) == [kept]
+    assert units.Compiled.from_bytes(kept.read_bytes())
 
 
-@pytest.mark.parametrize("source", ["kernel/arithmetic.py", "models/reed.py"])
-def test_an_edit_to_any_source_asks_for_a_new_kernel(source, tmp_path, monkeypatch):
-    monkeypatch.setattr(cache, "_PACKAGE", shutil.copytree(ROOT / "synth", tmp_path / "synth"))
-    before = cache.cache_path()
+@pytest.mark.parametrize(
+    ("source", "stale"),
+    [
+        ("kernel/arithmetic.py", {"core", "string", "voice", "reed"}),
+        ("kernel/build.py", {"core", "string", "voice", "reed"}),
+        ("models/base.py", {"core", "string", "voice", "reed"}),
+        ("kernel/tube.py", {"voice", "reed"}),
+        ("kernel/glottis.py", {"voice"}),
+        ("models/reed.py", {"reed"}),
+        ("kernel/limiter.py", {"core"}),
+    ],
+)
+def test_an_edit_asks_anew_for_the_units_that_it_reaches(source, stale, tmp_path, monkeypatch):
+    monkeypatch.setattr(units, "PACKAGE", shutil.copytree(ROOT / "synth", tmp_path / "synth"))
+    before = cache.cache_paths()
     with open(tmp_path / "synth" / source, "a") as file:
         file.write("\n")
-    assert cache.cache_path() != before
+    after = cache.cache_paths()
+    assert {unit for unit in ("core", "string", "voice", "reed") if after[unit] != before[unit]} == stale
+
+
+def test_the_kernel_imports_only_in_the_way_that_the_cache_follows():
+    for path in [*ROOT.glob("synth/kernel/*.py"), *ROOT.glob("synth/models/*.py")]:
+        assert not re.search(r"^(\s+from synth|\s*import synth|\s*from \.)", path.read_text("utf-8"), re.M), (
+            path
+        )
 
 
 def test_a_cache_that_cannot_be_written_is_only_a_notice(tmp_path, capsys):
     (tmp_path / "file").touch()
-    cache._keep(cache.Compiled(b"", []), tmp_path / "file" / "kernel.bin")
+    cache._keep_units({"core": units.Compiled(b"")}, {"core": tmp_path / "file" / "core.bin"})
     assert "Set WAVELOOM_CACHE" in capsys.readouterr().err
 
 
@@ -66,9 +87,9 @@ def test_a_cache_that_cannot_be_written_is_only_a_notice(tmp_path, capsys):
     not shutil.which("objdump") or platform.machine() != "x86_64", reason="needs objdump, on x86"
 )
 def test_the_kernel_is_vectorised_and_calls_nothing_that_could_allocate_or_lock(tmp_path):
-    cache.load_kernel()
-    (tmp_path / "kernel.o").write_bytes(cache.Compiled.from_bytes(cache.cache_path().read_bytes()).code)
-    listing = subprocess.check_output(["objdump", "-dt", tmp_path / "kernel.o"], text=True)
+    for unit, path in cache.load_kernel().paths.items():
+        (tmp_path / f"{unit}.o").write_bytes(units.Compiled.from_bytes(path.read_bytes()).code)
+    listing = subprocess.check_output(["objdump", "-dt", *tmp_path.iterdir()], text=True)
     assert set(re.findall(r"\*UND\*\s+\w+\s+(\S+)", listing)) <= {"memset", "memcpy", "memmove"}
     assert listing.count("pmuldq") > 100
 
