@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from synth.preset_writer import format_preset
     from synth.render import Rendering, RenderSettings, render_file
     from synth.routes import Route
-    from synth.shapes import String, Tube
+    from synth.shapes import String, Surface, Tube
     from synth.snapshot import Response, Snapshot, snapshot_of, with_profile
 
 _HOMES = {
@@ -62,7 +62,7 @@ _HOMES = {
     "preset_writer": ("format_preset",),
     "render": ("Rendering", "RenderSettings", "render_file"),
     "routes": ("Route",),
-    "shapes": ("String", "Tube"),
+    "shapes": ("String", "Surface", "Tube"),
     "snapshot": ("Response", "Snapshot", "snapshot_of", "with_profile"),
 }
 
@@ -89,6 +89,7 @@ __all__ = [
     "Score",
     "Snapshot",
     "String",
+    "Surface",
     "Tube",
     "Tuning",
     "TuningError",

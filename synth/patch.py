@@ -8,11 +8,11 @@ import numpy as np
 from synth.kernel.layout import BODY_ROWS, LANES, PATCH, WORD_BITS, Mode, Source
 from synth.kernel.midi_numbers import Control
 from synth.models import MODELS
-from synth.models.base import OVERSAMPLING_SAMPLES, Model
+from synth.models.base import OVERSAMPLING_SAMPLES, SHARED_PARAMETERS, Model
 from synth.parameters import Rows
 from synth.preset import Preset
 from synth.routes import octaves_in, source_number
-from synth.voicing import measure_voicing
+from synth.voicing import voicing_of
 
 _TIMBRE_BRIGHTNESS = 0.4  # what timbre does in a preset that gives it no route
 _BODY_WIDTH = 0.45
@@ -47,6 +47,7 @@ def _design_modulation(patch: np.ndarray, preset: Preset, model: Model) -> None:
     sources = {source for route in routes for source in route[:2]}
     if not sources & {Source.TIMBRE, Control.TIMBRE} and "brightness" in model.parameters:
         routes.append((Source.TIMBRE, Source.NOTHING, model.index("brightness"), _TIMBRE_BRIGHTNESS))
+    patch["shared_parameters"] = sum(1 << model.index(name) for name in (*SHARED_PARAMETERS, *model.shared))
     patch["route_count"] = len(routes)
     patch["routes"][: len(routes)] = routes
 
@@ -56,7 +57,7 @@ def design_patch(preset: Preset, rate: int, voiced: bool = True) -> np.ndarray:
     """``voiced`` asks for the slow step, which tunes a self-oscillating model."""
     model = MODELS[preset.model]
     patch = np.zeros((), PATCH)
-    patch["model"] = model_number(preset.model)
+    patch["model"], patch["pitched"] = model_number(preset.model), model.pitched
     oversampled = preset.options.get("oversampling", 1) != 1
     highest_hz = min(model.highest_hz, rate / (model.shortest_period + oversampled * OVERSAMPLING_SAMPLES))
     patch["highest_pitch"] = 69 + 12 * math.log2(highest_hz / 440)
@@ -74,6 +75,6 @@ def design_patch(preset: Preset, rate: int, voiced: bool = True) -> np.ndarray:
         design = np.frombuffer(model.design(preset.tables).tobytes(), np.int64)
         patch["design"][: len(design)] = design
     if model.self_oscillating and voiced:
-        patch["voicing"] = measure_voicing(patch, model, preset.key_range, rate)
+        patch["voicing"] = voicing_of(patch, model, preset.key_range, rate)
     patch.flags.writeable = False
     return patch

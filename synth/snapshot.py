@@ -13,7 +13,7 @@ from synth.models import MODELS
 from synth.parameters import Rows
 from synth.patch import design_patch
 from synth.preset import Preset
-from synth.shapes import String, Tube
+from synth.shapes import Shape
 
 _POINTS = 900
 _LOWEST_HZ, _HIGHEST_HZ = 30.0, 12_000.0
@@ -54,7 +54,7 @@ class Snapshot:
     hz: float = 0.0
     #: The note's parameters, after modulation.
     values: Mapping[str, float] = field(default_factory=dict)
-    shape: Tube | String | None = None
+    shape: Shape | None = None
     _picture: bytes = b""
     _body_modes: Rows = ()
 

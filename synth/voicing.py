@@ -5,11 +5,17 @@ pitch, more so the harder the note is blown. No formula gives that pull for any 
 describe. The kernel plays all the notes at once, which takes a few hundredths of a second.
 """
 
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+
 import numpy as np
 
+from synth.kernel.cache import cache_folder, keep, load_kernel
 from synth.kernel.instance import Instance
 from synth.kernel.layout import EVENT, KEYS, PERIOD, VOICING_EFFORTS, Command, Mode
 from synth.kernel.midi_numbers import Status
+from synth.kernel.units import CORE, Compiled
 from synth.models.base import Model
 
 _PASSES = 2  # the second measures what the first one's correction disturbed
@@ -54,6 +60,27 @@ def _sharpness(notes: np.ndarray, omega: float) -> np.ndarray:
     return np.where(abs(semitones) < _LARGEST_CORRECTION, semitones, 0)
 
 
+def voicing_of(patch: np.ndarray, model: Model, key_range: tuple[int, int], rate: int) -> np.ndarray:
+    """``measure_voicing``, kept beside the compiled kernel: General MIDI needs it for dozens of presets."""
+    paths = load_kernel().paths
+    key = (
+        repr((paths[CORE].name, paths[model.name].name, key_range, rate)).encode()
+        + Path(__file__).read_bytes()
+    )
+    path = cache_folder() / f"voicing-{hashlib.sha256(key + _fields(patch)).hexdigest()[:24]}.bin"
+    with suppress(OSError):
+        if kept := Compiled.from_bytes(path.read_bytes()):
+            return np.frombuffer(kept.code).reshape(KEYS, VOICING_EFFORTS)
+    voicing = measure_voicing(patch, model, key_range, rate)
+    with suppress(OSError):
+        keep(Compiled(voicing.tobytes()).to_bytes(), path)
+    return voicing
+
+
+def _fields(patch: np.ndarray) -> bytes:
+    return b"".join(patch[name].tobytes() for name in ("highest_pitch", "values", "options", "design"))
+
+
 def measure_voicing(patch: np.ndarray, model: Model, key_range: tuple[int, int], rate: int) -> np.ndarray:
     """Semitones to add, as [key, effort]. Keys below those measured take the lowest one's correction."""
     top = int(patch["highest_pitch"])
@@ -63,7 +90,7 @@ def measure_voicing(patch: np.ndarray, model: Model, key_range: tuple[int, int],
 
     trial = patch.copy()
     trial["route_count"], trial["mode"] = 0, Mode.POLY
-    for name in ("attack", "breath_noise"):
+    for name in {"attack", "breath_noise"} & model.parameters.keys():
         trial["values"][model.index(name)] = model.parameters[name].minimum
     trial["values"][model.index("transpose")] = 0
     nearest = np.arange(KEYS).clip(bottom, top) - bottom

@@ -2,11 +2,14 @@
 
 import mido
 import numpy as np
+import pyloudnorm
 from scipy import interpolate, signal
 
 import synth
 
 RATES = (44100, 48000, 96000)
+BANK_LOUDNESS = -27  # LUFS
+DRUM_KEYS = (36, 38, 42, 45, 49)  # kick, snare, hi-hat, tom and crash
 
 
 def on(note, velocity=100, channel=0):
@@ -147,3 +150,19 @@ def pitch_at(samples, seconds, near, rate=48000, within=0.06, span=0.06):
     """The pitch of the fundamental, as a key number, around a moment."""
     window = samples[round((seconds - span / 2) * rate) : round((seconds + span / 2) * rate)]
     return near + cents(partial(window, hz(near), rate, within)[0], hz(near)) / 100
+
+
+def loudness(preset):
+    """In LUFS (ITU-R BS.1770), of five notes across the middle of the range, a second each."""
+    low, high = preset.key_range
+    keys = (
+        DRUM_KEYS
+        if preset.name == "drum-kit"
+        else np.linspace(low, high, 9)[2:-2].round().astype(int).tolist()
+    )
+    engine, notes = engine_for(preset), []
+    for key in keys:
+        engine.send(on(key, 90))
+        engine.send(off(key), 40000)
+        notes.append(engine.render(48000))
+    return pyloudnorm.Meter(48000).integrated_loudness(np.concatenate(notes).astype(float))

@@ -9,7 +9,13 @@ from synth.kernel.voices import touch
 
 DRUMS_BY_SYSEX = 2  # a channel's ``drums``, when no bank may change it
 _NULL_RPN = 0x3FFF
-_KEPT_BY_RESET = (Control.BANK.value, Control.PORTAMENTO_TIME.value, Control.VOLUME.value, Control.PAN.value)
+_KEPT_BY_RESET = (
+    Control.BANK.value,
+    Control.PORTAMENTO_TIME.value,
+    Control.VOLUME.value,
+    Control.PAN.value,
+    Control.REVERB.value,
+)
 
 
 @routine

@@ -7,13 +7,10 @@ import math
 
 from synth.kernel.arithmetic import ONE, settle, word
 from synth.kernel.jit import inline
-from synth.kernel.junctions import TURN, aim_turn, turn
+from synth.kernel.junctions import aim_turn, turn
 from synth.kernel.lanes import Reals, Words, every, sqrt
-from synth.kernel.layout import record
 from synth.kernel.maths import angle
 from synth.kernel.memory import Record
-
-SHELF = record(split=TURN, allpass=TURN, join=TURN)
 
 _ROOT_HALF = math.isqrt(ONE**2 // 2)
 

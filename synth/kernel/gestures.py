@@ -5,7 +5,6 @@ from synth.kernel.layout import CONTROLLERS, MAX_PARAMETERS, Source, Stage
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record
 from synth.kernel.midi_numbers import Control
-from synth.kernel.mixer import BODY, LOW_CUT
 from synth.kernel.voices import damper_of, group_of, listen, timbre_of
 
 _EVERY_PARAMETER = (1 << MAX_PARAMETERS) - 1
@@ -90,8 +89,7 @@ def refresh_voices(kernel: Record) -> None:
         channel = kernel.channels[part.channel]
         if kernel.stale_values >> part.channel & 1 and part.patch == channel.patch:
             for parameter in range(MAX_PARAMETERS):
-                part.values[parameter] = channel.values[parameter]
-            part.body_goal, part.low_cut_goal = part.values[BODY], part.values[LOW_CUT]
+                part.values[parameter] = part.goals[parameter] = channel.values[parameter]
     stale = kernel.stale | kernel.stale_values
     for index in range(kernel.voices_used):
         voice = kernel.voices[index]

@@ -14,12 +14,14 @@ from synth.kernel.layout import (
     LEDGER_SPLIT,
     LOWEST_HZ,
     MODEL_FUNCTIONS,
+    ROOM_PORTS,
     SECTION,
     SHARED_SLOTS,
     STATE,
     voice_capacity,
 )
 from synth.models import MODELS
+from synth.models.base import COMMON_PARAMETERS
 
 _LINE_SLACK = 32  # cells beyond the longest period, for the interpolator's taps
 
@@ -71,12 +73,13 @@ class Instance:
                 section[function] = kernel.address(function, name)
 
         # Every model has room for every voice. The system only backs the pages that are touched.
-        self._memory = zeroed_pages(end)
+        self._memory = zeroed_pages(end + ROOM_PORTS * line_bytes)
         self.address = self._memory.ctypes.data
         self.state = state = self._memory[: STATE.itemsize].view(STATE)[0]
         state["rate"], state["line_length"] = rate, line_length
         state["polyphony"], state["limit"], state["capacity"] = polyphony, polyphony, capacity
         state["home_pitches"], state["fade"] = np.arange(KEYS), 1
+        state["room"]["lines"], state["room"]["decay_goal"] = end, COMMON_PARAMETERS["room_decay"].default
         state["sections"][: len(sections)] = sections
 
     def commit_memory(self) -> None:

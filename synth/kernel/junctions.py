@@ -5,15 +5,12 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from synth.kernel.arithmetic import ONE, settle, settle_strictly, truncate
 from synth.kernel.jit import inline
 from synth.kernel.lanes import Reals, Words, every, sqrt, to_words, where, zeros_for
-from synth.kernel.layout import RAMP, record
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import MARGIN, aim
 
 MAX_PORTS = 7  # with more, an N-port's common term could outgrow its word
 _RADIUS = ONE - MARGIN
 _SCALE = float(_RADIUS - 1)
-
-TURN = record(s=RAMP, c=RAMP)
 
 
 @inline

@@ -249,6 +249,20 @@ def long_product(typer: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def rolled(typer: Any, x: Any, places: Any) -> Any:
+    """Each lane's word in the lane so many places on, round the end. It is quick when that is a constant."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        source = result = builder.bitcast(args[0], ints.llvm)
+        for lane in range(LANES):
+            origin = builder.and_(builder.sub(args[1].type(lane), args[1]), args[1].type(LANES - 1))
+            result = builder.insert_element(result, builder.extract_element(source, origin), _I32(lane))
+        return builder.bitcast(result, words.llvm)
+
+    return words(words, types.int64), emit
+
+
+@intrinsic
 def every(typer: Any, scalar: Any) -> Any:
     """A scalar in every lane."""
     vector = ints if fits(scalar, ints) else reals

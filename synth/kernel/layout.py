@@ -26,6 +26,7 @@ MIN_RATE, MAX_RATE = 8000, 192_000
 LOWEST_HZ = 8.0
 MODEL_FUNCTIONS = ("control", "run", "measure", "observe", "share")
 SHARED_SLOTS = CHANNELS + 4  # a channel has two parts while one preset rings on under the next
+ROOM_PORTS = 4
 BODY_ROWS = 3
 HILBERT_SECTIONS = 12
 PROFILE_STEPS = 256
@@ -120,10 +121,13 @@ BINDING = record(controller=I64, channel=I64, parameters=(I64, MAX_MODELS))  # f
 # A preset, designed for one sample rate.
 PATCH = record(
     model=I64,
+    pitched=I64,
+    choke_groups=(I64, KEYS),  # a key chokes the other keys that have its number, unless that is 0
     highest_pitch=F64,
     mode=I64,
     mono_mode=I64,  # the mode that MIDI's Mono On asks for
     ranges=(RANGE, MAX_PARAMETERS),
+    shared_parameters=I64,  # a bit for each that acts on a whole part
     route_count=I64,
     routes=(ROUTE, MAX_ROUTES),
     values=(F64, MAX_PARAMETERS),
@@ -203,6 +207,8 @@ VOICE = record(
 
 GLIDE = record(value=REALS, step=REALS)
 RAMP = record(value=WORDS, step=WORDS)
+TURN = record(s=RAMP, c=RAMP)
+SHELF = record(split=TURN, allpass=TURN, join=TURN)
 RESONATOR = record(mass=WORDS, spring=WORDS, load_port=WORDS, mass_port=WORDS, spring_port=WORDS)
 
 # The voices that share a channel and a patch, and so a body, a volume and a place.
@@ -214,15 +220,16 @@ PART = record(
     values=(F64, MAX_PARAMETERS),
     left=F64,
     right=F64,
-    leader=I64,  # the serial of the voice whose modulation the body follows
-    body_goal=F64,
-    low_cut_goal=F64,
+    leader=I64,  # the serial of the voice whose modulation it follows
+    goals=(F64, MAX_PARAMETERS),  # its values, with that modulation in the shared ones
+    send=F64,
     body=F64,
     low_cut=F64,
     resonators=(RESONATOR, BODY_ROWS),
     shared=I64,  # where its model's SHARED record lies, in bytes from the base address, or 0
     shared_rings=I64,
     bus=(REALS, PERIOD),
+    side_bus=(REALS, PERIOD),
     middle=(F64, PERIOD),  # the sum of the bus
     side=(F64, PERIOD),  # added on the left, and taken away on the right
 )
@@ -278,6 +285,7 @@ CONTROLS = record(
     pitch=REALS,
     wheel=REALS,
     vibrato_phase=REALS,
+    place=REALS,  # from -1 on the left to 1 on the right; the model may set it
     opening=REALS,  # to sound from outside
 )
 
@@ -334,6 +342,16 @@ SECTION = record(
     **dict.fromkeys(MODEL_FUNCTIONS, I64),
 )
 
+ROOM = record(
+    lines=I64,  # where its delay lines lie, in bytes from the base address
+    ringing=I64,
+    decay=F64,
+    decay_goal=F64,
+    left=(F64, PERIOD),
+    right=(F64, PERIOD),
+    ports=(record(loss=SHELF, stored=WORDS, arriving=WORDS, length=INTS, signs=REALS), ROOM_PORTS),
+)
+
 LIMITER = record(envelope=F64, hold=I64)
 
 # A copy of what the kernel is doing, made on request. From ``patch`` on, it is of one note.
@@ -367,6 +385,7 @@ STATE = record(
     resonating=I64,
     general_midi=I64,
     drum_channel=I64,
+    drum_patch=I64,
     now=I64,
     serial=I64,
     stale=I64,  # a bit for each channel whose voices have yet to hear of a change
@@ -379,6 +398,7 @@ STATE = record(
     skipped_notes=I64,
     saturations=I64,
     energy=(I64, 3),  # in units of 1, 2**LEDGER_SPLIT and its square
+    room=ROOM,
     limiter=LIMITER,
     picture=PICTURE,
     fade=F64,

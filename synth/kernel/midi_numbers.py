@@ -35,6 +35,7 @@ class Control(IntEnum):
     SOFT = 67
     LEGATO = 68
     TIMBRE = 74
+    REVERB = 91
     PORTAMENTO_FROM = 84
     INCREMENT = 96
     DECREMENT = 97

@@ -1,4 +1,4 @@
-"""From voices to the stereo output: each part's body, volume and pan, then the limiter."""
+"""From voices to the stereo output: each part's body, volume and pan, then the room and the limiter."""
 
 import math
 
@@ -10,7 +10,9 @@ from synth.kernel.layout import LANES, SCOPE_FRAMES, SHARED_SLOTS
 from synth.kernel.limiter import limiter_gain
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count
+from synth.kernel.midi_numbers import Control
 from synth.kernel.ramps import glide_on
+from synth.kernel.room import reverberate, tend_room
 from synth.kernel.shifter import run_shifter
 from synth.kernel.system import call_model
 from synth.kernel.tone import run_tone
@@ -18,9 +20,11 @@ from synth.models.base import common_index
 
 BODY = common_index("body")
 LOW_CUT = common_index("low_cut")
+ROOM, ROOM_DECAY = common_index("room"), common_index("room_decay")
 
 _SMOOTHING_SECONDS = 0.005
 _PEAK_SECONDS = 0.05
+_USUAL_SEND = 40  # the reverb controller's value in General MIDI until it is sent
 
 
 @inline
@@ -33,6 +37,13 @@ def _gains(kernel: Record, part: Record) -> tuple[float, float]:
         level, pan = master.volume * master.expression * channel.expression, master.pan
     gain = (level * kernel.master_volume) ** 2
     return gain * math.sqrt(1.0 - pan), gain * math.sqrt(1.0 + pan)
+
+
+@inline
+def _send(kernel: Record, part: Record) -> float:
+    master = kernel.channels[kernel.channels[part.channel].master]
+    value = master.controllers[Control.REVERB.value]
+    return 0.0 if kernel.dry else min(part.goals[ROOM] * (1.0 if value < 0 else value / _USUAL_SEND), 1.0)
 
 
 @routine
@@ -84,10 +95,9 @@ def open_part(kernel: Record, channel: int) -> int:
     part.used, part.channel, part.patch = 1, channel, patch_index
     _take_shared(kernel, part)
     for index in range(count(part.values)):
-        part.values[index] = kernel.channels[channel].values[index]
+        part.values[index] = part.goals[index] = kernel.channels[channel].values[index]
     part.left, part.right = _gains(kernel, part)
-    part.body = part.body_goal = part.values[BODY]
-    part.low_cut = part.low_cut_goal = part.values[LOW_CUT]
+    part.body, part.low_cut, part.send = part.values[BODY], part.values[LOW_CUT], _send(kernel, part)
     part.leader = 0
     fit_body(kernel, part)
     return choice
@@ -100,20 +110,26 @@ def _approach(value: float, goal: float, share: float) -> float:
 
 @routine
 def tend_parts(kernel: Record) -> None:
-    """At each tick: follow the low cut, and close the parts that have fallen silent."""
+    """At each tick: follow the low cut, and close the parts that have fallen silent.
+
+    There is one room, and it takes its decay from the last part to have notes and send to it.
+    """
     used = 0
     for index in range(kernel.parts_used):
         part = kernel.parts[index]
         if part.used:
             patch = kernel.patches[part.patch]
-            if part.low_cut != part.low_cut_goal:
-                part.low_cut = _approach(part.low_cut, part.low_cut_goal, 0.05)
+            if part.low_cut != part.goals[LOW_CUT]:
+                part.low_cut = _approach(part.low_cut, part.goals[LOW_CUT], 0.05)
                 body.tune_low_cut(part, patch, kernel.rate)
+            if part.voices and part.send:
+                kernel.room.decay_goal = part.goals[ROOM_DECAY]
             if part.voices or part.shared_rings or body.is_ringing(part, patch.body_rows):
                 used = index + 1
             else:
                 _close(kernel, part)
     kernel.parts_used = used
+    tend_room(kernel)
 
 
 @routine
@@ -135,23 +151,25 @@ def collect(kernel: Record, group: Record, first: int, frames: int) -> None:
         if waiting >> lane & 1:
             together = alive & (group.part == group.part[lane])
             waiting &= ~bits_of(together)
-            bus = kernel.parts[group.part[lane]].bus
+            part = kernel.parts[group.part[lane]]
             for frame in range(frames):
-                bus[first + frame] += where(together, group.out[frame], 0.0)
+                part.bus[first + frame] += where(together, group.out[frame], 0.0)
+            for frame in range(frames if bits_of(together & (group.controls.place != 0.0)) else 0):
+                part.side_bus[first + frame] -= where(together, group.out[frame] * group.controls.place, 0.0)
 
 
 @inline
 def _mix_part(kernel: Record, part: Record, frames: int) -> None:
     patch, share = kernel.patches[part.patch], 1.0 / (_SMOOTHING_SECONDS * kernel.rate)
-    left_goal, right_goal = _gains(kernel, part)
+    (left_goal, right_goal), send_goal = _gains(kernel, part), _send(kernel, part)
     for frame in range(frames):
-        part.middle[frame], part.side[frame] = total(part.bus[frame]), 0.0
-        part.bus[frame] = 0.0
+        part.middle[frame], part.side[frame] = total(part.bus[frame]), total(part.side_bus[frame])
+        part.bus[frame] = part.side_bus[frame] = 0.0
     if part.shared:
         part.shared_rings = call_model(kernel.sections[patch.model].share, kernel, part, frames)
     for frame in range(frames):
         direct, side = part.middle[frame], part.side[frame]
-        part.body = _approach(part.body, part.body_goal, share)
+        part.body = _approach(part.body, part.goals[BODY], share)
         wave, amount = body.as_waves(every(direct)), with_lane(every(part.body), 0, 1.0)
         left = right = every(0.0)
         for row in range(patch.body_rows):
@@ -163,8 +181,15 @@ def _mix_part(kernel: Record, part: Record, frames: int) -> None:
             _approach(part.left, left_goal, share),
             _approach(part.right, right_goal, share),
         )
-        kernel.left[frame] += part.left * (direct + side + total(left))
-        kernel.right[frame] += part.right * (direct - side + total(right))
+        part.send = _approach(part.send, send_goal, share)
+        on_left, on_right = (
+            part.left * (direct + side + total(left)),
+            part.right * (direct - side + total(right)),
+        )
+        kernel.left[frame] += on_left
+        kernel.right[frame] += on_right
+        kernel.room.left[frame] += part.send * on_left
+        kernel.room.right[frame] += part.send * on_right
 
 
 @routine
@@ -172,6 +197,7 @@ def mix(kernel: Record, out: Row, first: int, frames: int) -> None:
     for index in range(kernel.parts_used):
         if kernel.parts[index].used:
             _mix_part(kernel, kernel.parts[index], frames)
+    reverberate(kernel, frames)
     for frame in range(frames):
         left, right = kernel.left[frame], kernel.right[frame]
         kernel.left[frame] = kernel.right[frame] = 0.0

@@ -16,10 +16,9 @@ from synth.kernel.lanes import (
     where,
     widen,
 )
-from synth.kernel.layout import LANES, PERIOD, Source
+from synth.kernel.layout import LANES, MAX_PARAMETERS, PERIOD, Source
 from synth.kernel.maths import clamp, exp, exp2, log2, sine
 from synth.kernel.memory import Record
-from synth.kernel.mixer import BODY, LOW_CUT
 from synth.kernel.smoothing import approach, follow
 from synth.models.base import common_index
 
@@ -77,19 +76,17 @@ def _bit(source: int) -> int:
     return 1 << (source - Source.LFO1) if source >= Source.LFO1 else 0
 
 
-@inline
-def _lead_bodies(kernel: Record, group: Record, lanes: int) -> None:
-    """The notes of a part share one body, which follows the newest."""
+@routine
+def _lead_parts(kernel: Record, group: Record, lanes: int, targets: int) -> None:
+    """What the notes of a part share, such as a body, follows the newest."""
     for lane in range(LANES):
         if lanes >> lane & 1:
             part, serial = kernel.parts[group.part[lane]], kernel.voices[group.voice[lane]].serial
             if serial >= part.leader:
-                values = group.controls.values
-                part.leader, part.body_goal, part.low_cut_goal = (
-                    serial,
-                    values[BODY][lane],
-                    values[LOW_CUT][lane],
-                )
+                part.leader = serial
+                for index in range(MAX_PARAMETERS):
+                    if targets >> index & 1:
+                        part.goals[index] = group.controls.values[index][lane]
 
 
 @inline
@@ -117,8 +114,8 @@ def _apply(kernel: Record, group: Record, patch: Record, bits: int, time: Reals,
         target = patch.routes[index].target
         value, limits = controls.values[target], patch.ranges[target]
         controls.values[target] = where(lanes, clamp(value, limits.minimum, limits.maximum), value)
-    if targets & (1 << BODY | 1 << LOW_CUT):
-        _lead_bodies(kernel, group, bits)
+    if targets & patch.shared_parameters:
+        _lead_parts(kernel, group, bits, targets & patch.shared_parameters)
 
 
 @routine

@@ -22,9 +22,9 @@ from synth.kernel.arithmetic import (
     settle,
     whole_part,
 )
-from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, crossover, shelf, shelf_response
+from synth.kernel.filters import aim_allpass, aim_shelf, crossover, shelf, shelf_response
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import TURN, aim_turn
+from synth.kernel.junctions import aim_turn
 from synth.kernel.lanes import (
     Mask,
     Reals,
@@ -38,7 +38,7 @@ from synth.kernel.lanes import (
     to_words,
     where,
 )
-from synth.kernel.layout import LANES, PERIOD, RAMP, REALS, WORDS, record
+from synth.kernel.layout import LANES, PERIOD, RAMP, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import advance_all, aim, aim_glide, glide_on, is_moving
@@ -195,7 +195,7 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
     # The player evens out the scale, which the bell would favour towards the top.
     evenness = sqrt(1.0 + (hz / tone_hz) * (hz / tone_hz)) / maximum(escaping, 1e-3)
     if kernel.resonating:
-        return evenness / _FED
+        return 5.0 * evenness / _FED
     return (0.2 + 0.8 * smoothstep(envelope)) * evenness * sqrt(sqrt(hz * (1 / 440))) * 0.3
 
 

@@ -12,9 +12,9 @@ import math
 
 from synth.kernel import delay, pictures, pluck
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, saturate, word
-from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
+from synth.kernel.filters import aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import TURN, aim_ports, quantize_ports, scatter
+from synth.kernel.junctions import aim_ports, quantize_ports, scatter
 from synth.kernel.lanes import (
     Mask,
     Reals,
@@ -30,7 +30,7 @@ from synth.kernel.lanes import (
     to_words,
     where,
 )
-from synth.kernel.layout import GLIDE, LANES, RAMP, REALS, WORDS, record
+from synth.kernel.layout import GLIDE, LANES, RAMP, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, warp, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving

@@ -14,9 +14,9 @@ import numpy as np
 
 from synth.kernel.arithmetic import Energy, plus_wave
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import TURN, aim_turn, turn
+from synth.kernel.junctions import aim_turn, turn
 from synth.kernel.lanes import Reals, bits_of, every, mask_of, maximum, where
-from synth.kernel.layout import MAX_RATE, REALS, WORDS, record
+from synth.kernel.layout import MAX_RATE, REALS, TURN, WORDS, record
 from synth.kernel.maths import blend, exp2, log2, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance, any_moving, ramps_in

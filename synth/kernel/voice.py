@@ -12,10 +12,10 @@ import math
 
 from synth.kernel import breath, pictures, tube
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave
-from synth.kernel.filters import SHELF, aim_allpass, aim_shelf, crossover, shelf
+from synth.kernel.filters import aim_allpass, aim_shelf, crossover, shelf
 from synth.kernel.glottis import GLOTTIS, aim_glottis, glottal_flow
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import TURN, aim_ports, quantize_ports, scatter
+from synth.kernel.junctions import aim_ports, quantize_ports, scatter
 from synth.kernel.lanes import (
     Mask,
     Reals,
@@ -30,7 +30,7 @@ from synth.kernel.lanes import (
     to_words,
     widen,
 )
-from synth.kernel.layout import GLIDE, LANES, MAX_RATE, RAMP, REALS, WORDS, record
+from synth.kernel.layout import GLIDE, LANES, MAX_RATE, RAMP, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving

@@ -5,4 +5,9 @@ from synth.models.reed import REED
 from synth.models.string import STRING
 from synth.models.voice import VOICE
 
-MODELS: dict[str, Model] = {model.name: model for model in (STRING, VOICE, REED)}
+_IN_ORDER = (
+    STRING,
+    VOICE,
+    REED,
+)
+MODELS: dict[str, Model] = {model.name: model for model in _IN_ORDER}

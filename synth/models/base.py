@@ -7,7 +7,7 @@ import numpy as np
 
 from synth.kernel.layout import WORD_BITS
 from synth.parameters import Choice, Parameter, Rows, Table, grouped
-from synth.shapes import String, Tube
+from synth.shapes import Shape
 
 BODY_MODES = 23
 
@@ -39,14 +39,21 @@ COMMON_PARAMETERS = {
     "tone_high": Parameter(0, 2, 1, "", "Gain of the highpass."),
     "shift": Parameter(-1000, 1000, 0, "Hz", "Added to the frequency of every partial; off when dry."),
     "shift_mix": Parameter(0, 1, 1, "", "From the plain sound to the shifted one."),
+    "room": Parameter(0, 1, 0.25, "", "How much goes to the room, which controller 91 scales; off when dry."),
+    "room_decay": Parameter(
+        0.3, 10, 1.7, "s", "Time for the room to fall 60 dB. All channels share it.", "log"
+    ),
 }
 COMMON_PARAMETERS = grouped(
     COMMON_PARAMETERS,
-    Main="level",
+    Main="level room",
     Pitch="vibrato vibrato_rate vibrato_delay drift transpose glide",
     Modulation="lfo1_rate lfo2_rate envelope_attack envelope_decay envelope_sustain",
-    Tone="tone_frequency tone_resonance tone_low tone_band tone_high shift shift_mix",
+    Tone="tone_frequency tone_resonance tone_low tone_band tone_high shift shift_mix room_decay",
 )
+
+
+SHARED_PARAMETERS = ("body", "low_cut", "room", "room_decay")
 
 
 def arithmetic_choices(fewest_bits: int = 8) -> dict[str, Choice]:
@@ -109,6 +116,7 @@ class Model:
     sound in the highest octave that does.
     ``self_oscillating`` models find their own pitch, so they are tuned by playing them when they load.
     A short word leaves out ``unused_bits`` at the top, which the model's waves seldom reach.
+    ``shared`` names the parameters that its kernel's ``run_shared`` reads, from ``part.goals``.
 
     ``picture`` is the record that its kernel's ``observe`` fills. From one, ``depict`` gives the model's
     shape, and ``respond`` gives frequencies (those asked for, or more), the response there, and the
@@ -121,12 +129,13 @@ class Model:
     highest_hz: float
     shortest_period: float
     picture: np.dtype
-    depict: Callable[[np.void, int], Tube | String]
+    depict: Callable[[np.void, int], Shape]
     respond: Callable[[np.void, np.ndarray, int], tuple[np.ndarray, np.ndarray, np.ndarray]]
     reshape: Callable[[np.ndarray, int], tuple[dict[str, float], dict[str, list[float]]]] | None = None
     design: Callable[[Mapping[str, Rows]], np.ndarray] | None = None
     choices: dict[str, Choice] = field(default_factory=arithmetic_choices)
     unused_bits: int = 0
+    shared: tuple[str, ...] = ()
     pitched: bool = True
     self_oscillating: bool = False
 

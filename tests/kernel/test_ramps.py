@@ -2,8 +2,8 @@ import numpy as np
 from numba import njit
 
 from synth.kernel.arithmetic import ONE
-from synth.kernel.junctions import TURN, aim_turn
-from synth.kernel.layout import GROUP, LANES, PERIOD
+from synth.kernel.junctions import aim_turn
+from synth.kernel.layout import GROUP, LANES, PERIOD, TURN
 from synth.kernel.memory import row_at
 from synth.kernel.ramps import advance_all
 from tests.kernel.harness import address, as_words, from_words, reals_at, words_at

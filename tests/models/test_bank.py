@@ -4,11 +4,27 @@ import numpy as np
 import pytest
 
 import synth
-from tests.listening import RATES, artefacts, centroid, cents, db, glide, hz, level, note, partial
+from tests.listening import (
+    BANK_LOUDNESS,
+    RATES,
+    artefacts,
+    centroid,
+    cents,
+    db,
+    glide,
+    hz,
+    level,
+    loudness,
+    note,
+    partial,
+)
 
 PRESETS = [synth.load_preset(name) for name in synth.list_presets()]
 every_preset = pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: preset.name)
-TOLERANCE_CENTS = {"string": 1, "voice": 1, "reed": 3}
+# These have no one pitch, or no one sound at a key, and their own tests say what they do have.
+TUNED = [preset for preset in PRESETS if preset.pitched and preset.category not in ("Effect", "Drums")]
+TOLERANCE_CENTS = {"string": 1, "voice": 1, "reed": 3, "piano": 3}
+USUAL_CENTS = 5
 
 
 def keys_of(preset, step=1):
@@ -19,12 +35,12 @@ def keys_of(preset, step=1):
 def listen(preset, key, velocity, rate):
     """A note, its fundamental's error in cents, and that partial's level against the whole in dB."""
     samples = note(preset, key, velocity, 0.6, rate)
-    steady = samples[: rate * 2 // 5] if preset.model == "string" else samples[rate // 5 :]
+    steady = samples[rate // 5 :] if "attack" in preset.values else samples[: rate * 2 // 5]
     frequency, amplitude = partial(steady, hz(key), rate)
     return samples, cents(frequency, hz(key)), db(amplitude) - level(steady * np.blackman(len(steady)))
 
 
-@every_preset
+@pytest.mark.parametrize("preset", TUNED, ids=lambda preset: preset.name)
 @pytest.mark.parametrize("velocity", [20, 64, 127])
 def test_every_key_speaks_in_tune_and_sounds_the_same_at_every_rate(preset, velocity):
     assert len(keys_of(preset)) > 30
@@ -32,7 +48,7 @@ def test_every_key_speaks_in_tune_and_sounds_the_same_at_every_rate(preset, velo
         levels, centroids = [], []
         for rate in RATES:
             samples, sharpness, fundamental = listen(preset, key, velocity, rate)
-            assert abs(sharpness) < TOLERANCE_CENTS[preset.model], (key, rate)
+            assert abs(sharpness) < TOLERANCE_CENTS.get(preset.model, USUAL_CENTS), (key, rate)
             assert fundamental > -22, (key, rate)
             assert level(samples[: rate // 5]) > max(level(samples) - 6, -70), (key, rate)
             assert abs(samples.mean()) < 0.001
@@ -50,9 +66,9 @@ def test_louder_playing_is_brighter(preset):
     assert centroid(loud) > 1.12 * centroid(soft)
 
 
-def test_the_presets_are_about_equally_loud():
-    levels = [level(np.concatenate([note(p, key, 90, 0.4) for key in keys_of(p, 4)[2:-2]])) for p in PRESETS]
-    assert np.ptp(levels) < 4
+@every_preset
+def test_the_presets_are_equally_loud(preset):
+    assert loudness(preset) == pytest.approx(BANK_LOUDNESS, abs=1)
 
 
 @every_preset

@@ -1,0 +1,157 @@
+"""Presets beside recordings: ``.venv/bin/python -m benchmarks.recordings [-o OUT.png] [NAME...]``.
+
+A name picks the recordings whose file or preset it is part of. The method is in docs/performance.md.
+"""
+
+import argparse
+from dataclasses import dataclass, field
+
+import numpy as np
+import soundfile
+from scipy import signal
+
+import synth
+from tests.listening import db, engine_for, hz, on, partial, play
+from tests.shared_data import SHARED
+
+PARTIALS = 10
+FLOOR_DB = -70  # below this, against the ten together, the recordings have only noise
+STRUCK_SPAN, HELD_SPAN = (0.02, 0.52), (0.5, 1.5)  # seconds from the onset
+_LONGEST_SECONDS = 4
+
+
+@dataclass(frozen=True)
+class Case:
+    """``values`` are ways of playing, such as a vowel or pizzicato: never another instrument."""
+
+    file: str
+    preset: str
+    key: int
+    velocity: int
+    span: tuple[float, float]
+    values: dict[str, float] = field(default_factory=dict)
+
+
+CASES = (
+    Case("piano/C2.ogg", "piano", 36, 80, STRUCK_SPAN),
+    Case("piano/C4.ogg", "piano", 60, 80, STRUCK_SPAN),
+    Case("piano/C6.ogg", "piano", 84, 80, STRUCK_SPAN),
+    Case("notes/guitar_E2.wav", "nylon-guitar", 40, 90, STRUCK_SPAN),
+    Case("notes/guitar_A3.wav", "nylon-guitar", 57, 90, STRUCK_SPAN),
+    Case("notes/guitar_E5.wav", "nylon-guitar", 76, 90, STRUCK_SPAN),
+    Case("notes/cello_bowed_A2_mf_d.wav", "cello", 57, 80, HELD_SPAN),
+    Case("notes/cello_pizz_A2_3.wav", "cello", 57, 90, STRUCK_SPAN, {"pizzicato": 1}),
+    Case("notes/altosax_a2_f_rr1_dnm.wav", "saxophone", 57, 100, HELD_SPAN),
+    Case("notes/sung_a.wav", "voice", 45, 90, HELD_SPAN),
+)
+
+
+@dataclass(frozen=True)
+class Measures:
+    samples: np.ndarray  # from the onset
+    rate: int
+    partials: np.ndarray  # dB against the ten together
+    times: np.ndarray
+    levels: np.ndarray  # dB against the loudest moment
+    centroids: np.ndarray
+    attack: float  # seconds from 20 dB below that moment to 3 dB below it
+    decay: float  # dB a second, over the second after the span begins
+
+
+def partial_levels(samples: np.ndarray, rate: int, key: int) -> np.ndarray:
+    """The power around each partial, wherever stiffness or vibrato has put it."""
+    frequencies, power = signal.periodogram(samples, rate, ("tukey", 0.2), nfft=4 * len(samples))
+    pitch = spacing = partial(samples, hz(key), rate, 0.04)[0]
+    place, levels = 0.0, []
+    for _ in range(PARTIALS):
+        near = abs(frequencies - place - spacing) < 0.2 * pitch
+        found = np.average(frequencies[near], weights=power[near] ** 2 + 1e-300)
+        levels.append(power[abs(frequencies - found) < 0.2 * pitch].sum())
+        spacing = np.clip(found - place, spacing - 0.01 * pitch, spacing + 0.06 * pitch)
+        place += spacing
+    return np.maximum(db(np.sqrt(np.array(levels) / sum(levels))), FLOOR_DB)
+
+
+def measure(samples: np.ndarray, rate: int, case: Case) -> Measures:
+    samples = samples[np.argmax(abs(samples) > 0.03 * abs(samples).max()) :][: _LONGEST_SECONDS * rate]
+    size = 1 << round(np.log2(0.04 * rate))
+    frequencies, times, power = signal.spectrogram(samples, rate, "hann", size, size * 7 // 8)
+    amplitudes = np.sqrt(power) * (power > 1e-6 * power.max(axis=0))  # without the recording's hiss
+    levels = db(np.sqrt(power.sum(axis=0) / power.sum(axis=0).max()))
+    swell = db(np.maximum.accumulate(abs(samples[: round(case.span[1] * rate)])))
+    later = (times > case.span[0]) & (times < case.span[0] + 1)
+    return Measures(
+        samples,
+        rate,
+        partial_levels(samples[round(case.span[0] * rate) : round(case.span[1] * rate)], rate, case.key),
+        times,
+        levels,
+        frequencies @ amplitudes / (amplitudes.sum(axis=0) + 1e-30),
+        (np.argmax(swell > swell[-1] - 3) - np.argmax(swell > swell[-1] - 20)) / rate,
+        -np.polyfit(times[later], levels[later], 1)[0],
+    )
+
+
+def compare(case: Case) -> tuple[Measures, Measures]:
+    """The recording, and the preset played dry at its rate."""
+    samples, rate = soundfile.read(SHARED / "audio" / case.file, always_2d=True)
+    recorded = measure(samples.mean(axis=1), rate, case)
+    engine = engine_for(case.preset, rate, **case.values)
+    return recorded, measure(
+        play(engine, len(recorded.samples) / rate, on(case.key, case.velocity)), rate, case
+    )
+
+
+def partial_error(recorded: Measures, played: Measures) -> float:
+    return float(abs(recorded.partials - played.partials).mean())
+
+
+def draw(results: dict[str, tuple[Measures, Measures]], picture: str) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(20, 3 * len(results)), layout="constrained")
+    for axes, (file, pair) in zip(
+        figure.subplots(len(results), 5, squeeze=False), results.items(), strict=True
+    ):
+        for side, (title, each) in enumerate(zip((file, "preset"), pair, strict=True)):
+            frequencies, times, power = signal.spectrogram(
+                each.samples, each.rate, "blackmanharris", 2048, 1536
+            )
+            levels = db(np.sqrt(power[frequencies < 10_000] / power.max()))
+            axes[side].imshow(
+                levels, "magma", origin="lower", aspect="auto", extent=(0, times[-1], 0, 10), vmin=-90
+            )
+            axes[side].set(title=title, xlabel="s", ylabel="kHz")
+            axes[2].plot(range(1, PARTIALS + 1), each.partials, "o-", label=("recording", "preset")[side])
+            axes[3].plot(each.times, each.centroids)
+            axes[4].plot(each.times, np.maximum(each.levels, -70))
+        axes[2].legend()
+        for plot, title in zip(axes[2:], ("partials, dB", "centroid, Hz", "level, dB"), strict=True):
+            plot.set_title(title)
+    figure.savefig(picture, dpi=80)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("-o", "--output", help="a picture of both, side by side")
+    args = parser.parse_args()
+    wanted = [case for case in CASES if any(name in case.file + case.preset for name in args.names or [""])]
+    results = {case.file: compare(case) for case in wanted if case.preset in synth.list_presets()}
+    print(
+        f"{'recording / preset':32} partial error  centroid at 0.1 s   at 1 s      attack, ms    decay, dB/s"
+    )
+    for file, pair in results.items():
+        columns = [
+            [np.interp(0.1, each.times, each.centroids) for each in pair],
+            [np.interp(1.0, each.times, each.centroids) for each in pair],
+            [1000 * each.attack for each in pair],
+            [each.decay for each in pair],
+        ]
+        print(f"{file:32} {partial_error(*pair):8.1f} dB  ", *(f"{a:6.0f} /{b:6.0f}" for a, b in columns))
+    if args.output:
+        draw(results, args.output)
+
+
+if __name__ == "__main__":
+    main()
