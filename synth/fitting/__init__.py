@@ -42,7 +42,8 @@ class Fit:
         name = f"{_NOTE_NAMES[self.key % 12]}{self.key // 12 - 1}"
         pitch = f"{self.pitch_hz:.1f} Hz ({name}{f' {cents:+d} cents' if cents else ''})"
         if self.preset.model == "voice":
-            return f"A vowel at {pitch}, with formants at {', '.join(f'{hz:.0f}' for hz in self.formants_hz)} Hz."
+            formants = ", ".join(f"{hz:.0f}" for hz in self.formants_hz)
+            return f"A vowel at {pitch}, with formants at {formants} Hz."
         times = ", ".join("?" if seconds is None else f"{seconds:.1f}" for seconds in self.decay_seconds[:5])
         return (
             f"A plucked string at {pitch}, with stiffness {self.stiffness:.2g}. "

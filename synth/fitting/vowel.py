@@ -16,8 +16,10 @@ from synth.fitting.recording import RATE, Note, decibels, frames_of, key_of
 from synth.models.voice import SOUND_SPEED
 from synth.models.vowels import FORMANTS
 from synth.preset import Preset
+from synth.snapshot import snapshot_of
 
 _CEILINGS_HZ = (5000.0, 5500.0)  # the usual ones for men and for women; a fit should hold under both
+_HIGHEST_BAND_HZ = 9000.0
 _LOUD_DB = 8
 _MARGIN_FRAMES = 8  # a vowel's ends are loud before its pitch is clear
 _KNOTS, _CYLINDERS = 12, 36
@@ -40,9 +42,9 @@ class _Hearing:
 
     def __init__(self, band_hz: float, pitch_hz: float) -> None:
         self.ceilings = [min(ceiling, 0.95 * band_hz // 50 * 50) for ceiling in _CEILINGS_HZ]
-        hz = np.arange(0, self.ceilings[-1], BIN_HZ)
+        hz = np.arange(0, min(_HIGHEST_BAND_HZ, 0.9 * band_hz), BIN_HZ)
         # Bands are at least a harmonic wide, so that it does not matter where the harmonics fall.
-        place = np.cumsum(BIN_HZ / np.maximum(pitch_hz, 60 + 0.09 * hz))
+        place = np.cumsum(BIN_HZ / np.maximum(pitch_hz, 60 + 0.06 * hz + (hz / 220) ** 2))
         self._bands = np.maximum(1 - abs(place - np.arange(1, place[-1] - 1)[:, None]), 0)
 
     def formants(self, power: np.ndarray) -> np.ndarray:
@@ -52,7 +54,7 @@ class _Hearing:
 
     def levels(self, power: np.ndarray) -> np.ndarray:
         bands = self._bands @ power[: self._bands.shape[1]]
-        return decibels(bands / bands.sum() + 1e-6)
+        return decibels(bands / bands.sum() + 3e-7)
 
 
 def _steady_vowel(note: Note, hearing: _Hearing) -> tuple[np.ndarray, np.ndarray]:
@@ -76,6 +78,13 @@ def _spectrum(preset: Preset, pitch: float) -> np.ndarray:
     samples = audition(quick, key, _SETTLING_SECONDS + (length + shift) / PLAYING_RATE)
     frames = np.stack([samples[-length:], samples[-length - shift : -shift]])
     return prediction.power_spectra(frames, PLAYING_RATE).mean(axis=0)
+
+
+def _resonances(preset: Preset) -> np.ndarray:
+    """The logarithms of the tract's first four. Without its losses, two that are close stay apart."""
+    response = snapshot_of(preset.with_values({"wall_loss": 0, "glottal_loss": 0.1})).response()
+    assert response is not None
+    return np.log(np.append(response.resonances, [response.hz[-1]] * 4)[:4])
 
 
 def _stretched(values: np.ndarray, count: int) -> np.ndarray:
@@ -117,21 +126,23 @@ def fit_vowel(note: Note) -> tuple[Preset, float, tuple[float, ...]]:
         controls = dict(zip(_CONTROLS, values[_KNOTS:], strict=True))
         return with_nearest(plain, {**controls, "free_form": 1}).with_tables({"areas": areas})
 
-    def misses(place: np.ndarray, with_formants: bool) -> np.ndarray:
+    def misses(place: np.ndarray, by_ear: bool) -> np.ndarray:
         preset = preset_at(place)
         own = _spectrum(preset, pitch)
         apart = hearing.levels(own) - levels
         parts = [trust * (apart - np.average(apart, weights=trust**2)), place - start]
         parts.append(2 * np.diff(place[:_KNOTS], 2))
-        if with_formants:
+        if by_ear:
             spectra = np.stack([own, *(_spectrum(preset, pitch - down) for down in lower)])
             errors = _FORMANT_WEIGHTS * (hearing.formants(spectra) - formants)
             parts += [errors[0].ravel(), 0.5 * errors[1:, :, :2].ravel()]
+        else:
+            parts.append(0.5 * _FORMANT_WEIGHTS * (_resonances(preset) - formants[0]))
         return np.concatenate(parts)
 
-    # Formants are numbered, and so jump: they are only a guide once the spectrum is roughly right.
+    # Predicted formants jump as poles part and merge, so the tract's true resonances lead the way to them.
     place = start
-    for with_formants, tries in ((False, 10), (True, 12)):
+    for by_ear, tries in ((False, 7), (True, 12)):
         place = least_squares(
             misses,
             place,
@@ -142,7 +153,7 @@ def fit_vowel(note: Note) -> tuple[Preset, float, tuple[float, ...]]:
             max_nfev=tries,
             loss="soft_l1",
             f_scale=3.0,
-            args=(with_formants,),
+            args=(by_ear,),
         ).x
 
     nearest = np.argmin(abs(np.log(list(FORMANTS.values())) - formants[0, :3]).sum(axis=1))
