@@ -80,9 +80,7 @@ def follow(samples: np.ndarray, rate: int, pitch_hz: float, frequencies: dict[in
     times = (np.arange(len(frames)) * hop + length / 2) / rate
     hz = np.array(list(frequencies.values()))
     # The noise is read halfway to each neighbour, where the window's main lobe has just ended.
-    phases = np.outer(np.arange(length) * (2 * np.pi / rate), np.append(hz, hz + pitch_hz / 2))
-    power = (frames @ np.cos(phases)) ** 2 + (frames @ np.sin(phases)) ** 2
-    own, between = np.split(decibels(power).T, 2)
+    own, between = np.split(decibels(_powers(frames, rate, np.append(hz, hz + pitch_hz / 2))).T, 2)
     partials = []
     for (number, frequency), levels, noise in zip(frequencies.items(), own, between, strict=True):
         top = levels[: _FEWEST_POINTS + 4].max()
@@ -95,3 +93,14 @@ def follow(samples: np.ndarray, rate: int, pitch_hz: float, frequencies: dict[in
             end = clear[-1] + 4
             partials.append(Partial(number, frequency, times[:end], levels[:end]))
     return partials
+
+
+def opening_levels(samples: np.ndarray, rate: int, hz: np.ndarray, seconds: float) -> np.ndarray:
+    """In dB, at some frequencies, over the start of a note."""
+    opening = samples[: round(seconds * rate)]
+    return decibels(_powers(opening * _window(len(opening)), rate, hz))
+
+
+def _powers(frames: np.ndarray, rate: int, hz: np.ndarray) -> np.ndarray:
+    phases = np.outer(np.arange(frames.shape[-1]) * (2 * np.pi / rate), hz)
+    return (frames @ np.cos(phases)) ** 2 + (frames @ np.sin(phases)) ** 2

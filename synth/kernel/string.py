@@ -1,8 +1,8 @@
 """The plucked string: two polarisations, each a loop of force waves, joined at a yielding bridge.
 
-    ┌─ delay line ─ tuning ─ stiffness ─ loss ─┐ vertical
-    ├──────────────── bridge ──────────────────┤ (a mass on a damped spring)
-    └─ delay line ─ tuning ─ stiffness ─ loss ─┘ horizontal
+    ┌─ delay line ─ absorbers ─ tuning ─ stiffness ─ loss ─┐ vertical
+    ├────────────────────── bridge ────────────────────────┤ (a mass on a damped spring)
+    └─ delay line ─ absorbers ─ tuning ─ stiffness ─ loss ─┘ horizontal
 
 After Jaffe and Smith's extensions of the Karplus-Strong string, with Weinreich's coupling. A pluck is an
 initial state, so the string has no drive at all: from its first sample its energy can only fall.
@@ -10,7 +10,7 @@ initial state, so the string has no drive at all: from its first sample its ener
 
 import math
 
-from synth.kernel import delay, pictures, pluck
+from synth.kernel import absorbers, delay, pictures, pluck
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, saturate, word
 from synth.kernel.filters import aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
@@ -35,7 +35,15 @@ from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, wa
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
 from synth.kernel.words import tuning_allpass
-from synth.models.string import C4_HZ, STRING
+from synth.models.string import (
+    BRIGHTNESS_OCTAVES,
+    C4_HZ,
+    DULLEST_TREBLE_RATE,
+    LOSS_CORNER_HZ,
+    SIDEWAYS_RADIATION,
+    STRING,
+    TREBLE_SHARE,
+)
 
 DECAY = STRING.index("decay")
 BRIGHTNESS = STRING.index("brightness")
@@ -56,18 +64,12 @@ _STIFFNESS_STAGES = 3
 # Two of the loop's samples of delay stand between its filters, so that the processor can run those at once.
 _RELAYS = 2
 
-_LOSS_CORNER_HZ = 5000.0  # below it, loss grows with the square of frequency, as friction in a string does
-_DULLEST_TREBLE_RATE = 300.0  # nepers a second, far above the corner, at no brightness
-_BRIGHTNESS_OCTAVES = 6.5  # how far full brightness brings that rate down
 _DAMPER_TREBLE = 5.0  # felt and flesh take the treble this many times faster
 _MUTE_RATE = T60_NEPERS / 0.08  # the finger that comes down to pluck again
 _CHOKE_RATE = T60_NEPERS / 0.005
-# The treble loss and the bridge may each take this much of the fundamental's decay, so that the rest is
-# never negative, and high strings ring as long as the preset says.
-_TREBLE_SHARE, _BRIDGE_SHARE = 0.55, 0.2
+_BRIDGE_SHARE = 0.2  # of the fundamental's decay, at most, as TREBLE_SHARE is
 _BRIDGE_Q = 1.2
 _BRIDGE_LEAN = 0.04  # sin² of the angle between the vertical and the way that the bridge moves
-_SIDEWAYS_RADIATION = 0.3
 _FED = 0.25  # room for an input that is in tune with the string
 # The polarisations drift this many radians apart while the fundamental falls by a neper. So at any decay the
 # upper partials beat before they die, and the fundamental stays close to one exponential.
@@ -82,6 +84,7 @@ STATE = record(
     coefficients=record(tuning=(TURN, LINES), stiffness=TURN, loss=SHELF, bridge=(RAMP, 5)),
     length=delay.LENGTH,
     polarisations=(POLARISATION, LINES),
+    absorbers=absorbers.ABSORBERS,
     scale=REALS,
     fed=GLIDE,
     bridge_mass=WORDS,
@@ -115,10 +118,10 @@ def _aim_loss(
     """Spend what is left of the loss for one round trip, and add the damper's. Gives the lag."""
     controls = group.controls
     seconds = 1.0 / controls.hz
-    corner = warp(every(_LOSS_CORNER_HZ), rate)
+    corner = warp(every(LOSS_CORNER_HZ), rate)
     felt_by_fundamental = frequency * frequency / (frequency * frequency + corner * corner)
-    wanted = seconds * _DULLEST_TREBLE_RATE * exp2(-_BRIGHTNESS_OCTAVES * controls.values[BRIGHTNESS])
-    treble_loss = wanted / (1.0 + wanted * felt_by_fundamental / (_TREBLE_SHARE * budget))
+    wanted = seconds * DULLEST_TREBLE_RATE * exp2(-BRIGHTNESS_OCTAVES * controls.values[BRIGHTNESS])
+    treble_loss = wanted / (1.0 + wanted * felt_by_fundamental / (TREBLE_SHARE * budget))
     real, imaginary = shelf_response(exp(-treble_loss), corner, frequency)
     flat_loss = maximum(budget - elsewhere + 0.5 * LN2 * log2(real * real + imaginary * imaginary), 0.0)
 
@@ -148,7 +151,7 @@ def _dephasing(pluck_degrees: Reals, radians_a_neper: Reals) -> Reals:
     """The share of the fundamental's decay that comes of the polarisations drifting apart."""
     up, sideways = (
         sine(pluck_degrees * (1 / 360) + 0.25),
-        _SIDEWAYS_RADIATION * sine(pluck_degrees * (1 / 360)),
+        SIDEWAYS_RADIATION * sine(pluck_degrees * (1 / 360)),
     )
     apart = sine(radians_a_neper * (_JUDGED_NEPERS / (4 * math.pi)))
     power_lost = 4.0 * up * sideways * apart * apart / ((up + sideways) * (up + sideways))
@@ -170,11 +173,16 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     bridge_loss, lag = _aim_bridge(string, group, frequency, budget, kernel.rate)
     lag += _aim_loss(string, group, frequency, budget, bridge_loss, kernel.rate)
     lag += _aim_stiffness(string, group, frequency, omega)
+    # The line is tuned for the polarisation that its absorbers delay more, and the other's allpass waits.
+    up, sideways, growth = absorbers.aim_absorbers(kernel, group, string.absorbers, frequency, budget)
+    later = maximum(up, sideways)
+    lag += later
+    string.scale = where(mask_of(group.fresh), maximum(string.scale, 0.5 * growth), string.scale)
     remainder = delay.tune(
         string.length, (2 * math.pi - lag) / omega - _RELAYS, omega, frequency, kernel.line_length, group
     )
-    aim_allpass(string.coefficients.tuning[0], remainder, group)
-    aim_allpass(string.coefficients.tuning[1], remainder + split / omega, group)
+    aim_allpass(string.coefficients.tuning[0], remainder + (later - up) / omega, group)
+    aim_allpass(string.coefficients.tuning[1], remainder + (split + (later - sideways)) / omega, group)
     for index in range(LINES):
         delay.tighten(string.polarisations[index].line, string.length, group)
     aim_glide(string.pickup.amount, values[PICKUP], group)
@@ -240,7 +248,7 @@ def _bridge(string: Record, vertical: Words, horizontal: Words) -> tuple[Words, 
 def _pick_up(string: Record, vertical: Row, horizontal: Row, head: int) -> Reals:
     """Away from the bridge, the wave that has yet to reach it is heard too, inverted. This only listens."""
     samples = maximum(string.length.samples.value - glide_on(string.pickup.delay), 1.0)
-    ahead = delay.peek(vertical, head, samples) + _SIDEWAYS_RADIATION * delay.peek(horizontal, head, samples)
+    ahead = delay.peek(vertical, head, samples) + SIDEWAYS_RADIATION * delay.peek(horizontal, head, samples)
     return glide_on(string.pickup.amount) * ahead
 
 
@@ -249,6 +257,8 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
     lines = (string.polarisations[0].line, string.polarisations[1].line)
     cells = (delay.cells_of(memory, 0, kernel.line_length), delay.cells_of(memory, 1, kernel.line_length))
     moving, mode = is_moving(string.coefficients), delay.first_mode(string.length, group)
+    rows = absorbers.rows_in_use(string.absorbers)
+    retuning = absorbers.any_moving(string.absorbers, rows)
     amount = string.pickup.amount
     picked_up = bits_of((amount.value != 0.0) | (amount.step != 0.0)) & group.alive
     for frame in range(frames):
@@ -259,12 +269,13 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
         head = group.head + frame
         vertical = delay.read(lines[0], cells[0], string.length, head, mode)
         horizontal = delay.read(lines[1], cells[1], string.length, head, mode)
-        heard = to_reals(vertical) + _SIDEWAYS_RADIATION * to_reals(horizontal)
+        heard = to_reals(vertical) + SIDEWAYS_RADIATION * to_reals(horizontal)
         if kernel.resonating:
             vertical = saturate(vertical + to_words(glide_on(string.fed) * group.out[frame]))
         group.out[frame] = heard
         if picked_up:
             group.out[frame] -= _pick_up(string, cells[0], cells[1], head)
+        vertical, horizontal = absorbers.absorb(string.absorbers, rows, retuning, vertical, horizontal)
         vertical, horizontal = _bridge(
             string, _round_trip(group, string, 0, vertical), _round_trip(group, string, 1, horizontal)
         )
@@ -283,7 +294,7 @@ def stored_energy(kernel: Record, string: Record) -> Energy:
             energy = plus_wave(energy, stored.stiffness[stage])
         for relay in range(_RELAYS):
             energy = plus_wave(energy, stored.relays[relay])
-    return energy
+    return absorbers.plus_absorbers(energy, string.absorbers)
 
 
 @inline
@@ -310,5 +321,6 @@ def observe(kernel: Record, group: Record, string: Record, memory: Row, lane: in
         pictures.copy_turn(coefficients.tuning[index], lane, picture.tuning[index])
     pictures.copy_turn(coefficients.stiffness, lane, picture.stiffness)
     pictures.copy_shelf(coefficients.loss, lane, picture.loss)
+    absorbers.copy_absorbers(string.absorbers, lane, picture.absorbers)
     for port in range(5):
         picture.bridge[port] = pictures.coefficient(coefficients.bridge[port], lane)

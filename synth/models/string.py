@@ -1,14 +1,26 @@
 """The plucked string's parameters and its picture. Its coefficients come from ``synth.kernel.string``."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from synth.kernel.layout import F64, I64, record
 from synth.models.acoustics import SHELF_VALUES, TURN_VALUES, allpass, shelf, with_loop_resonances
 from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES, Model
-from synth.parameters import Parameter, grouped
+from synth.parameters import Parameter, Rows, Table, grouped
 from synth.shapes import String
 
 C4_HZ = 261.6256  # the key at which the parameters that follow pitch have their stated values
+LOSS_CORNER_HZ = 5000.0  # below it, loss grows with the square of frequency, as friction in a string does
+DULLEST_TREBLE_RATE = 300.0  # nepers a second, far above the corner, at no brightness
+BRIGHTNESS_OCTAVES = 6.5  # how far full brightness brings that rate down
+# The treble loss may take this much of the fundamental's decay, so that the rest is never negative, and high
+# strings ring as long as the preset says.
+TREBLE_SHARE = 0.55
+SIDEWAYS_RADIATION = 0.3
+ABSORBER_ROWS = 8
+# Nepers a second, for each hertz of an absorber's bandwidth. At π / 4 it would split a partial in two.
+MOST_ABSORBED = 0.45
 
 _PARAMETERS = {
     **COMMON_PARAMETERS,
@@ -33,6 +45,29 @@ _PARAMETERS = {
     "pluck_angle": Parameter(0, 70, 35, "degrees", "From straight into the soundboard towards sideways."),
 }
 
+_ABSORBERS = Table(
+    {
+        "frequency": Parameter(20, 12000, 200, "Hz", "Centre of the resonance."),
+        "q": Parameter(1, 100, 8, "", "Sharpness."),
+        "vertical": Parameter(0, 30, 1, "", "Decay added at the centre, as a multiple of the note's own."),
+        "sideways": Parameter(0, 30, 1, "", "The same for the other polarisation, which is heard less."),
+    },
+    min_rows=0,
+    max_rows=ABSORBER_ROWS,
+    default=(),
+    help="Resonances that drain the string, so that the partials near them die sooner.",
+)
+
+DESIGN = record(count=I64, rows=(record(hz=F64, q=F64, times=(F64, 2)), ABSORBER_ROWS))
+
+
+def design(tables: Mapping[str, Rows]) -> np.ndarray:
+    result, rows = np.zeros((), DESIGN), tables["absorbers"]
+    spare = [(1000.0, 1.0, 0.0, 0.0)] * (ABSORBER_ROWS - len(rows))  # well damped, and not joined
+    result["count"], result["rows"] = len(rows), [(hz, q, times) for hz, q, *times in (*rows, *spare)]
+    return result
+
+
 _POINTS = 256
 
 PICTURE = record(
@@ -47,6 +82,7 @@ PICTURE = record(
     stiffness=TURN_VALUES,
     loss=SHELF_VALUES,
     bridge=(F64, 5),
+    absorbers=(np.dtype((F64, 4)), ABSORBER_ROWS),
     waves=(np.dtype((F64, _POINTS)), 2),
 )
 
@@ -75,14 +111,19 @@ def depict(picture: np.void, rate: int) -> String:
     )
 
 
+def _resonator(string: float, mass: float, spring: float, delay: np.ndarray) -> np.ndarray:
+    """What a series junction with a mass and a spring returns to the string, from the ports' coefficients."""
+    return 1 - string**2 / (1 - mass**2 * delay / (1 + delay) + spring**2 * delay / (1 - delay))
+
+
 def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """From a force at the pluck point to the output, for the vertical polarisation."""
-    string, _, _, mass, spring = picture["bridge"] ** 2
+    junctions = [ports[[0, -2, -1]] for ports in (picture["bridge"], *picture["absorbers"]) if ports[0]]
 
     def filters(delay: np.ndarray) -> np.ndarray:
-        bridge = 1 - string / (1 - mass * delay / (1 + delay) + spring * delay / (1 - delay))
+        yielding = np.prod([_resonator(string, mass, spring, delay) for string, mass, spring in junctions], 0)
         stiffness = allpass(picture["stiffness"], delay) ** picture["stages"]
-        return allpass(picture["tuning"][0], delay) * stiffness * shelf(picture["loss"], delay) * bridge
+        return allpass(picture["tuning"][0], delay) * stiffness * shelf(picture["loss"], delay) * yielding
 
     samples = picture["line"] + picture["relays"]
     hz, resonances = with_loop_resonances(filters, hz, rate, samples)
@@ -100,7 +141,8 @@ STRING = Model(
         Main="decay brightness hardness pluck_position release body",
         Pluck="knock pluck_slope pluck_angle pickup pickup_position",
     ),
-    tables=COMMON_TABLES,
+    tables={**COMMON_TABLES, "absorbers": _ABSORBERS},
+    design=design,
     picture=PICTURE,
     depict=depict,
     respond=respond,
