@@ -76,8 +76,8 @@ class _Losses:
         self.absorbed = np.flatnonzero(self.numbers <= string.ABSORBER_ROWS)
         self.q = _Q_A_PARTIAL * self.numbers[self.absorbed]
         self._courses = [_Course(partials[index]) for index in self.absorbed]
-        self.rates = np.array([each.rate for each in (*self._courses, *partials[len(self.absorbed) :])])
-        self.rates /= _DB_A_NEPER
+        rates = [each.rate for each in self._courses] + [each.rate for each in partials[len(self.absorbed) :]]
+        self.rates = np.array(rates) / _DB_A_NEPER
 
     def own_rates(self, rate: float, brightness: float) -> np.ndarray:
         """Nepers a second, without the absorbers."""
@@ -147,9 +147,9 @@ def fit_decay(preset: Preset, partials: list[Partial], hz: float, frequencies: n
             *(0.7 * extra),
             *(0 * extra),
         ]
-        start = np.clip(start, low + 1e-3, high - 1e-3)
+        inside = np.clip(start, low + 1e-3, high - 1e-3)
         found.append(
-            least_squares(losses.misses, start, bounds=(low, high), x_scale="jac", ftol=2e-3, max_nfev=30)
+            least_squares(losses.misses, inside, bounds=(low, high), x_scale="jac", ftol=2e-3, max_nfev=30)
         )
     x = min(found, key=lambda each: each.cost).x
 

@@ -77,7 +77,7 @@ def _played_frequencies(preset: Preset, key: int, partials: list[Partial], scale
 
 
 def _pluck_position(numbers: np.ndarray, levels: np.ndarray) -> float:
-    """A pluck misses the partials that have a node under it. Finds the comb that leaves the smoothest rest."""
+    """A pluck misses the partials that have a node under it. Finds the comb that leaves the least ripple."""
     weights = numbers**-0.5
     smooth = np.vander(np.log(numbers), min(4, max(len(numbers) - 2, 1)))
     combs = decibels(np.sin(np.pi * np.outer(numbers, _POSITIONS)) ** 2 + _NULL**2)
