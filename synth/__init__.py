@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from synth.preset import Preset, list_models
     from synth.preset_file import parse_preset
     from synth.preset_writer import format_preset
+    from synth.processing import Processed, ProcessSettings, process_file
     from synth.render import Rendering, RenderSettings, render_file
     from synth.routes import Route
     from synth.shapes import String, Surface, Tube
@@ -60,6 +61,7 @@ _HOMES = {
     "preset": ("Preset", "list_models"),
     "preset_file": ("parse_preset",),
     "preset_writer": ("format_preset",),
+    "processing": ("Processed", "ProcessSettings", "process_file"),
     "render": ("Rendering", "RenderSettings", "render_file"),
     "routes": ("Route",),
     "shapes": ("String", "Surface", "Tube"),
@@ -81,6 +83,8 @@ __all__ = [
     "PlayerStatus",
     "Preset",
     "PresetError",
+    "ProcessSettings",
+    "Processed",
     "RenderError",
     "RenderSettings",
     "Rendering",
@@ -105,6 +109,7 @@ __all__ = [
     "list_presets",
     "load_preset",
     "parse_preset",
+    "process_file",
     "read_midi",
     "read_tuning",
     "rename_preset",
@@ -117,6 +122,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "filters":
+        return import_module("synth.filters")
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"synth.{module}"), name)

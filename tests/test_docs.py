@@ -2,8 +2,11 @@ import re
 import runpy
 from pathlib import Path
 
+import numpy as np
+import pytest
+
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def test_the_parameter_reference_is_up_to_date():
@@ -20,9 +23,13 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     assert links[PAGES[0]] >= set(PAGES[1:])
 
 
-def test_the_library_examples_run(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["library", "filters", "lattices", "wave-digital"])
+def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for example in re.findall(r"```python\n(.*?)```", (ROOT / "docs/library.md").read_text("utf-8"), re.S):
+    examples, names = (
+        re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{page}.md").read_text("utf-8"), re.S),
+        {},
+    )
+    for example in examples:
         exec(example, names)
-    assert names["samples"].any()
+    assert any(np.any(value) for value in names.values() if isinstance(value, np.ndarray))

@@ -16,8 +16,9 @@ from synth.kernel.memory import Record, gather, row_at
 
 # Milliseconds by port and junction: spread evenly in ratio, and shuffled so that each junction has a mix.
 _PATHS = tuple(round(11.3 * 6.1 ** ((13 * index % 32 + 0.37 * (index % 3)) / 32), 3) for index in range(32))
-# Rows of a Hadamard matrix, so that what the two sides give and take is uncorrelated.
-_SIGNS = tuple(1.0 - 2.0 * ((row & lane).bit_count() & 1) for row in (3, 5, 6, 7) for lane in range(LANES))
+# Rows of a Hadamard matrix, so that what the two sides give and take is uncorrelated. These four
+# multiply to 1, so that a junction sends the input down all of its paths alike.
+_SIGNS = tuple(1.0 - 2.0 * ((row & lane).bit_count() & 1) for row in (1, 2, 4, 7) for lane in range(LANES))
 _NEIGHBOURS = (1, 7, 3, 5)
 _FULL_SCALE = 2.0**22
 _TREBLE_CORNER_HZ, _TREBLE_RATE = 6000.0, 14.0  # and the nepers a second that the air takes far above it

@@ -136,3 +136,11 @@ def test_input_needs_a_resonator_and_finite_samples():
         synth.Engine("harp").process(np.zeros(4))
     with pytest.raises(synth.WaveloomError, match="finite"):
         resonator("harp").process([np.nan])
+
+
+def test_the_engine_has_the_coefficients_that_the_library_designs():
+    from synth.filters import HalfBand, HilbertPair
+    from synth.kernel.halfband import HALF_BAND, HILBERT
+
+    assert np.allclose(HalfBand.from_count(4, 0.1).coefficients, HALF_BAND, rtol=0, atol=1e-8)
+    assert np.allclose(HilbertPair.from_count(12, 0.001).coefficients, HILBERT, rtol=0, atol=1e-8)
