@@ -76,9 +76,8 @@ def measure(samples: np.ndarray, rate: int, case: Case) -> Measures:
     samples = samples[np.argmax(abs(samples) > 0.03 * abs(samples).max()) :][: _LONGEST_SECONDS * rate]
     size = 1 << round(np.log2(0.04 * rate))
     frequencies, times, power = signal.spectrogram(samples, rate, "hann", size, size * 7 // 8)
-    amplitudes = np.sqrt(power) * (
-        power > np.maximum(1e-6 * power.max(axis=0), 3e-8 * power.max())
-    )  # without the recording's hiss
+    hiss = np.maximum(1e-6 * power.max(axis=0), 3e-8 * power.max())
+    amplitudes = np.sqrt(power) * (power > hiss)
     levels = db(np.sqrt(power.sum(axis=0) / power.sum(axis=0).max()))
     swell = db(np.maximum.accumulate(abs(samples[: round(case.span[1] * rate)])))
     later = (times > case.span[0]) & (times < case.span[0] + 1)

@@ -26,10 +26,7 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
 @pytest.mark.parametrize("page", ["library", "filters", "lattices", "wave-digital"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    examples, names = (
-        re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{page}.md").read_text("utf-8"), re.S),
-        {},
-    )
-    for example in examples:
+    text, names = (ROOT / f"docs/{page}.md").read_text("utf-8"), {}
+    for example in re.findall(r"```python\n(.*?)```", text, re.S):
         exec(example, names)
     assert any(np.any(value) for value in names.values() if isinstance(value, np.ndarray))
