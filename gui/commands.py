@@ -53,6 +53,7 @@ class Commands(QObject):
         }
         self.open = add("&Open…", files.choose_and_open, "Ctrl+O")
         self.import_ = add("&Import…", files.choose_and_import, "Ctrl+I")
+        self.fit = add("Fit a re&cording…", files.choose_and_fit, "Ctrl+Shift+F")
         menu.addSeparator()
         self.previous = add("&Previous preset", lambda: window.browser.step(-1), "Ctrl+[", "previous")
         self.next = add("Ne&xt preset", lambda: window.browser.step(1), "Ctrl+]", "next")
@@ -93,6 +94,7 @@ class Commands(QObject):
         window, add = self._window, partial(self._add, menu)
         self.browser = add("Preset &browser", lambda: window.show_browser(window.browser.isHidden()), "F9")
         self.browser.setCheckable(True)
+        self.comparison = add("&Passive and plain arithmetic…", window.show_comparison, "Ctrl+K")
         self.messages = add("&Messages…", window.notices.show_history, "Ctrl+L")
         menu.addSeparator()
         self.about = add("&About Waveloom", self._about)

@@ -1,13 +1,15 @@
-"""Pages of knobs, made from whatever parameters the preset's model declares."""
+"""Pages of controls, made from whatever parameters and options the preset's model declares."""
 
 from functools import partial
 from itertools import pairwise
 
+from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import (
     QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
+    QScrollArea,
     QStackedWidget,
     QTabBar,
     QVBoxLayout,
@@ -16,13 +18,14 @@ from PyQt6.QtWidgets import (
 
 import synth
 from gui.document import Document
-from gui.knob import Knob
+from gui.knob import KNOB_HEIGHT, Knob
 from gui.matrix import MatrixEditor
+from gui.options import OptionsPage
 from gui.quantities import in_sentence
 from gui.sound import Sound
 
 _FIRST_GROUP = "Main"
-_MATRIX = "Matrix"
+_OPTIONS, _MATRIX = "Options", "Matrix"
 _MODES = {
     "poly": "every note has its own voice",
     "mono": "a note ends the last",
@@ -30,7 +33,25 @@ _MODES = {
 }
 
 
+class _Scroller(QScrollArea):
+    """A page that is too full scrolls, rather than clip its labels or widen the window."""
+
+    def __init__(self, page: QWidget) -> None:
+        super().__init__()
+        self.setWidget(page)
+        self.setWidgetResizable(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, KNOB_HEIGHT)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, KNOB_HEIGHT)
+
+
 class ControlPanel(QFrame):
+    options: OptionsPage
+
     def __init__(self, document: Document, sound: Sound) -> None:
         super().__init__()
         self.setObjectName("panel")
@@ -40,6 +61,7 @@ class ControlPanel(QFrame):
         self.tabs = QTabBar()
         self.tabs.setAccessibleName("Pages of controls")
         self.tabs.setExpanding(False)
+        self.tabs.setUsesScrollButtons(True)
         self.mode = self._make_mode()
         self.matrix = MatrixEditor(document)
         self._pages = QStackedWidget()
@@ -88,7 +110,7 @@ class ControlPanel(QFrame):
             old.deleteLater()
         self._model, self.knobs = preset.model, {}
 
-        for index, (group, names) in enumerate(_groups(preset).items()):
+        for group, names in _groups(preset).items():
             page = QWidget()
             row = QHBoxLayout(page)
             row.setContentsMargins(0, 0, 0, 0)
@@ -98,16 +120,21 @@ class ControlPanel(QFrame):
                 knob = self._make_knob(name, preset.parameters[name])
                 row.addWidget(knob, knob.sizeHint().width())  # a long label gets more of the room
             row.addStretch()
-            self._pages.insertWidget(index, page)
-            self.tabs.setTabData(self.tabs.addTab(group), group)
+            self._add_page(group, page)
+        self.options = OptionsPage(self._document)
+        self._add_page(_OPTIONS, self.options)
         self.tabs.setTabData(self.tabs.addTab(_MATRIX), _MATRIX)
 
         # New widgets would otherwise come last in the whole window.
-        chain = [self.tabs, self.mode, *self.knobs.values()]
+        chain = [self.tabs, self.mode, *self.knobs.values(), *self.options.boxes.values()]
         for first, second in pairwise(chain):
             QWidget.setTabOrder(first, second)
         self.show_page(title)
         self._show_bindings()
+
+    def _add_page(self, title: str, page: QWidget) -> None:
+        self._pages.insertWidget(self.tabs.count(), _Scroller(page))
+        self.tabs.setTabData(self.tabs.addTab(title), title)
 
     def _make_knob(self, name: str, parameter: synth.Parameter) -> Knob:
         knob = self.knobs[name] = Knob(name, parameter)
@@ -128,6 +155,7 @@ class ControlPanel(QFrame):
         for name, knob in self.knobs.items():
             knob.set_value(preset.values[name])
             knob.home = homes[name]
+        self.options.show_preset(preset)
         self.mode.setCurrentIndex(self.mode.findData(preset.mode))
         title = f"{_MATRIX} ({len(preset.modulation)})" if preset.modulation else _MATRIX
         if self.tabs.tabText(last := self.tabs.count() - 1) != title:

@@ -158,6 +158,11 @@ class Document(QObject):
         """Open another preset on the nearer side, and forget the history."""
         self.resume(self._state.with_near(Side(preset, Origin(preset, path))))
 
+    def load_unsaved(self, preset: synth.Preset) -> None:
+        """As `load`, for one that is in no file. It counts as an edit of its model's defaults."""
+        blank = replace(synth.Preset.of_model(preset.model), name=preset.name)
+        self.resume(self._state.with_near(Side(preset, Origin(blank, None))))
+
     def resume(self, state: State) -> None:
         """Take up both sides, as after a crash."""
         self._undo.clear()

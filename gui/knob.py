@@ -15,6 +15,7 @@ from gui.value_control import ValueControl
 _START, _SWEEP = 225, 270  # degrees, anticlockwise from three o'clock and then clockwise
 _LINE_HEIGHT = 18
 _LARGEST_DIAL = 68
+KNOB_HEIGHT = _LARGEST_DIAL + 2 * _LINE_HEIGHT
 _LIVE_STEPS = 135  # places for the live mark, about a pixel apart
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
@@ -25,19 +26,19 @@ class Knob(ValueControl):
     learn_requested = pyqtSignal(arguments=[])
     unlearn_requested = pyqtSignal(arguments=[])
 
-    def __init__(self, name: str, parameter: synth.Parameter) -> None:
+    def __init__(self, name: str, parameter: synth.Parameter, learns: bool = True) -> None:
         super().__init__(label_of(name), parameter)
+        self._learns = learns
         self.binding: synth.Binding | None = None
         self.live_position: float | None = None
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMaximumWidth(max(124, self.sizeHint().width()))
 
     def sizeHint(self) -> QSize:
-        width = max(84, self.fontMetrics().horizontalAdvance(self.label) + 8)
-        return QSize(width, _LARGEST_DIAL + 2 * _LINE_HEIGHT)
+        return QSize(max(84, self.minimumSizeHint().width()), KNOB_HEIGHT)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(64, 48 + 2 * _LINE_HEIGHT)
+        return QSize(max(64, self.fontMetrics().horizontalAdvance(self.label) + 8), 48 + 2 * _LINE_HEIGHT)
 
     def set_binding(self, binding: synth.Binding | None) -> None:
         if binding != self.binding:
@@ -68,7 +69,7 @@ class Knob(ValueControl):
         menu.addSeparator()
         if self.binding and self.binding.controller is None:
             menu.addAction("Cancel MIDI learn", self.unlearn_requested.emit)
-        else:
+        elif self._learns:
             menu.addAction("MIDI learn", self.learn_requested.emit)
             if self.binding:
                 menu.addAction(f"Unlearn CC {self.binding.controller}", self.unlearn_requested.emit)

@@ -13,6 +13,7 @@ import synth
 from gui.catalogue import Catalogue
 from gui.dialogs import ask, choose_file, tell
 from gui.document import Document
+from gui.fitting import AUDIO_KINDS, FitDialog
 from gui.preset_dialog import PresetDialog
 from gui.settings import Settings
 
@@ -25,6 +26,7 @@ class PresetFiles(QObject):
     def __init__(self, window: QWidget, document: Document, catalogue: Catalogue, settings: Settings) -> None:
         super().__init__()
         self._window, self._document, self._catalogue, self._settings = window, document, catalogue, settings
+        self.fit_dialog: FitDialog | None = None
 
     @property
     def own_path(self) -> Path | None:
@@ -47,6 +49,21 @@ class PresetFiles(QObject):
     def choose_and_open(self) -> None:
         if path := choose_file(self._window, self._settings, "Open a preset", _KINDS):
             self.open(path)
+
+    def choose_and_fit(self) -> None:
+        if path := choose_file(self._window, self._settings, "Fit a recording", AUDIO_KINDS):
+            self.fit(path)
+
+    def fit(self, recording: Path) -> None:
+        self.abandon_fit()
+        self.fit_dialog = FitDialog(self._window, recording, self._open_unsaved)
+        self.fit_dialog.show()
+
+    def abandon_fit(self) -> None:
+        if dialog := self.fit_dialog:
+            self.fit_dialog = None
+            dialog.reject()
+            dialog.deleteLater()
 
     def revert(self) -> None:
         self._document.edit(self._document.state.near.origin.saved, "Revert")
@@ -142,6 +159,13 @@ class PresetFiles(QObject):
             document.morph_to(float(not on_b))
             return self.save_as()
         return answer is not None
+
+    def _open_unsaved(self, preset: synth.Preset) -> bool:
+        if not self._may_replace():
+            return False
+        self._document.load_unsaved(preset)
+        self._window.activateWindow()  # so that the letters play it
+        return True
 
     def _may_replace(self) -> bool:
         document, far = self._document, self._document.state.far

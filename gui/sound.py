@@ -54,6 +54,8 @@ class Sound(QObject):
         self.problem: str | None = None
         #: Whether the default devices stand in for the chosen ones.
         self.is_on_fallback = False
+        #: Whether the output has been let go, for something else to play on.
+        self.is_lent = False
         self.tuning: synth.Tuning | None = None
         self.status: synth.PlayerStatus | None = None
         self.bindings = [synth.Binding(*pair, None) for pair in self._settings.choices.bindings]
@@ -148,6 +150,20 @@ class Sound(QObject):
             self._tell(partial(_bind, binding))
         self._binding_requests += 1
         self.output_changed.emit()
+
+    def lend_output(self) -> bool:
+        """Carry on silently until `take_output_back`. It is refused while a file plays or is recorded."""
+        is_in_use = self.status and (self.status.recording or self.status.position is not None)
+        if self.is_lent or is_in_use:
+            return False
+        self.is_lent = True
+        self.restart()
+        return True
+
+    def take_output_back(self) -> None:
+        if self.is_lent and not self._is_closed:
+            self.is_lent = False
+            self.restart()
 
     def close(self) -> None:
         if not self._is_closed:
@@ -260,7 +276,7 @@ class Sound(QObject):
     def _start(self, start: int, preset: synth.Preset, choices: Choices, problem: str | None) -> None:
         self._close_player()
         player: AnyPlayer | None = None
-        if self._wants_audio and not problem:
+        if self._wants_audio and not (problem or self.is_lent):
             try:
                 player = self._open_devices(preset, choices)
             except synth.WaveloomError as error:
@@ -346,7 +362,7 @@ class Sound(QObject):
 
 def _shape(preset: synth.Preset) -> tuple[object, ...]:
     """What is heard of a preset, apart from its values."""
-    return preset.tables, preset.modulation, preset.mode, preset.key_range
+    return preset.options, preset.tables, preset.modulation, preset.mode, preset.key_range
 
 
 def _devices(choices: Choices) -> tuple[object, ...]:

@@ -40,6 +40,8 @@ class StatusBar(QStatusBar):
         sound = self._sound
         if not sound.is_ready:
             text = "Starting the sound… The first time, compiling the engine takes under a minute."
+        elif sound.is_lent:
+            text = "The output is lent to the comparison"
         elif sound.device is None:
             text = f"No sound: {sound.problem}" if sound.problem else "No sound"
         else:

@@ -30,6 +30,7 @@ _MARKS = {
     "down": (DIM_TEXT, [(2.5, 4.5), (6, 8), (9.5, 4.5)]),
     "up": (DIM_TEXT, [(2.5, 7.5), (6, 4), (9.5, 7.5)]),
     "right": (DIM_TEXT, [(4.5, 2.5), (8, 6), (4.5, 9.5)]),
+    "left": (DIM_TEXT, [(7.5, 2.5), (4, 6), (7.5, 9.5)]),
     "tick": (WINDOW, [(2.5, 6.5), (5, 9), (9.5, 3.5)]),
     "menu_tick": (ACCENT, [(2.5, 6.5), (5, 9), (9.5, 3.5)]),
 }
@@ -130,6 +131,11 @@ QTabBar::tab:hover {{ color: {TEXT}; }}
 QTabBar::tab:selected {{ color: {TEXT}; border-bottom-color: {ACCENT}; }}
 QTabBar::tab:selected:focus {{ background: {RAISED}; }}
 QTabBar::tab:disabled {{ color: {DISABLED}; }}
+QTabBar::scroller {{ width: 44px; }}
+QTabBar::tear {{ width: 0; }}
+QTabBar QToolButton, QTabBar QToolButton:disabled {{ background: {PANEL}; border: none; padding: 0; }}
+QTabBar QToolButton::left-arrow {{ {mark("left", 12)} }}
+QTabBar QToolButton::right-arrow {{ {mark("right", 12)} }}
 
 QPushButton, QToolButton {{
     background: {RAISED}; border: 1px solid {LINE}; border-radius: 4px; padding: 4px 12px; outline: none;

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QByteArray, QEvent, QMimeData, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -16,6 +17,7 @@ from gui.commands import Commands
 from gui.controls import ControlPanel
 from gui.dialogs import ask
 from gui.document import Document
+from gui.fitting import AUDIO_SUFFIXES
 from gui.header import Header
 from gui.icons import icon
 from gui.instrument import InstrumentView
@@ -31,10 +33,13 @@ from gui.status_bar import StatusBar
 from gui.theme import ACCENT
 from gui.transport import MIDI_SUFFIXES, Transport
 
+if TYPE_CHECKING:
+    from gui.comparison import ComparisonWindow
+
 FIRST_SIZE = (1340, 690)  # what a title bar and a panel leave of 1366 by 768
 _GAP = 6
 _TUNING_FILES = {".scl": "scale", ".kbm": "keyboard_map"}
-_DROPPABLE = (".toml", *MIDI_SUFFIXES, *_TUNING_FILES)
+_DROPPABLE = (".toml", *MIDI_SUFFIXES, *AUDIO_SUFFIXES, *_TUNING_FILES)
 
 
 class MainWindow(QMainWindow):
@@ -44,6 +49,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document, self.sound, self.settings, self._recovery = document, sound, settings, recovery
         self._is_finished = False
+        self.comparison: ComparisonWindow | None = None
         self.catalogue = Catalogue(settings)
         self.files = PresetFiles(self, document, self.catalogue, settings)
         self.transport = Transport(self, document, sound, settings)
@@ -90,6 +96,14 @@ class MainWindow(QMainWindow):
         self.browser.search.setFocus()
         self.browser.search.selectAll()
 
+    def show_comparison(self) -> None:
+        from gui.comparison import ComparisonWindow  # the filter library is not needed to open the editor
+
+        self.comparison = self.comparison or ComparisonWindow(self, self.sound)
+        self.comparison.show()
+        self.comparison.raise_()
+        self.comparison.activateWindow()
+
     def edit_settings(self) -> None:
         dialog = SettingsDialog(self, self.settings, self.sound)
         dialog.notice.connect(self.notices.post)
@@ -105,6 +119,9 @@ class MainWindow(QMainWindow):
         self.settings.update(geometry=geometry, last_preset=str(self.document.path or ""))
         if self.transport.export_dialog:
             self.transport.export_dialog.abandon()
+        self.files.abandon_fit()
+        if self.comparison:
+            self.comparison.finish()
         self.sound.close()
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
@@ -179,6 +196,8 @@ class MainWindow(QMainWindow):
         self.files.import_files(path for path in paths if path.suffix.lower() == ".toml")
         if song := next((last[suffix] for suffix in MIDI_SUFFIXES if suffix in last), None):
             self.transport.open(song)
+        if recordings := [path for path in paths if path.suffix.lower() in AUDIO_SUFFIXES]:
+            self.files.fit(recordings[-1])
 
     def _may_stop_export(self) -> bool:
         dialog = self.transport.export_dialog

@@ -1,4 +1,4 @@
-"""Makes docs/editor.png from the real window, with a note sounding.
+"""Makes docs/editor.png from the real window, with a note sounding, and comparison.png beside it.
 
 Usage: .venv/bin/python scripts/screenshot.py [PRESET [OUTPUT]]
 
@@ -50,6 +50,12 @@ def main(preset: str = "voice", output: str = str(PICTURE)) -> None:
             run_for(seconds)
         window.notices.hide()
         is_saved = window.grab().save(output)
+        window.show_comparison()
+        comparison = window.comparison
+        assert comparison
+        run_until(lambda: comparison.is_current)
+        run_for(0.2)
+        is_saved = is_saved and comparison.grab().save(str(Path(output).with_name("comparison.png")))
         window.close()
     if not is_saved:
         sys.exit(f"{output}: cannot be written. Name a PNG file in a folder that exists.")

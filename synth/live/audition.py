@@ -47,8 +47,8 @@ class Audition:
         request = Request(_checked(samples)[: MOST_SECONDS * sample_rate], int(sample_rate), device)
         #: Why it was not heard to the end, once `is_playing` is false.
         self.problem: str | None = None
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(request,), name="waveloom clip", daemon=True)
+        self._stopping: threading.Event = threading.Event()
+        self._thread: threading.Thread = threading.Thread(target=self._run, args=(request,), daemon=True)
         self._thread.start()
 
     def __enter__(self) -> Self:

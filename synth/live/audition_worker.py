@@ -32,9 +32,11 @@ class Request(NamedTuple):
 def made_safe(samples: np.ndarray, rate: int, device_rate: int) -> np.ndarray:
     """The limit comes after resampling, which overshoots."""
     if device_rate != rate:
-        from scipy.signal import resample_poly
-
-        samples = resample_poly(samples, device_rate, rate)
+        # By FFT, since importing scipy.signal would hold the sound back by a second. The silence keeps the
+        # clip's end from leaking into its start.
+        seconds, frames = len(samples) // rate + 2, max(round(len(samples) * device_rate / rate), 1)
+        spectrum = np.fft.rfft(samples, seconds * rate)
+        samples = np.fft.irfft(spectrum, seconds * device_rate)[:frames] * device_rate / rate
     clip = _CEILING * np.clip(samples, -1, 1)
     return _faded(_faded(clip[::-1], round(_FADE_IN_SECONDS * device_rate))[::-1], _fade_frames(device_rate))
 
@@ -100,7 +102,7 @@ def main() -> None:
         _play(request, stopping)
     except WaveloomError as error:
         os.write(complaints, str(error).encode(errors="replace"))
-        os._exit(1)  # closing PortAudio on a device that has failed can take minutes
+        sys.exit(1)  # in the orderly way, for JACK stalls when a client vanishes
 
 
 if __name__ == "__main__":

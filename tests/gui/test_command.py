@@ -1,5 +1,6 @@
 """``waveloom edit`` as a process: on a real X server, and where something is missing."""
 
+import ast
 import os
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import sys
 import pytest
 
 import synth
+import synth.filters
 from tests.cli.command import ROOT
 from tests.jack_rig import PATIENCE, Microphone, wait_for
 from tests.listening import detuning
@@ -68,6 +70,26 @@ def test_the_library_and_the_other_commands_do_not_import_qt():
         "synth.cli.main(['presets']); assert not {'PyQt6', 'gui'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True, stdout=subprocess.DEVNULL)
+
+
+def test_the_editor_uses_only_the_public_api():
+    public = {"synth": {*synth.__all__, "filters"}, "synth.filters": set(synth.filters.__all__)}
+    for path in (ROOT / "gui").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                assert {each.name for each in node.names if each.name.startswith("synth")} <= set(public), (
+                    path
+                )
+            elif isinstance(node, ast.ImportFrom) and node.module.startswith("synth"):
+                assert {each.name for each in node.names} <= public.get(node.module, set()), path
+            elif isinstance(node, ast.Attribute) and (owner := ast.unparse(node.value)) in public:
+                assert node.attr in public[owner], path
+
+
+def test_opening_the_editor_imports_neither_the_comparison_nor_scipy_signal():
+    late = {"gui.comparison", "synth.filters.comparison", "scipy.signal"}
+    program = f"import sys, gui.app; assert not {late} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
 
 
 def test_the_real_window_plays_through_jack_saves_and_quits(server, display):

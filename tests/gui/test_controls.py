@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 import mido
@@ -7,6 +8,7 @@ from PyQt6.QtWidgets import QApplication, QToolTip
 
 import synth
 from gui.controls import ControlPanel
+from gui.document import Document
 from gui.style import apply_style
 from tests.gui.gestures import LEFT, SHIFT, choose, choose_from_menu, drag, enter, scroll, show
 from tests.jack_rig import PATIENCE
@@ -33,7 +35,7 @@ def brightness(document):
     return document.preset.values["brightness"]
 
 
-@pytest.mark.parametrize("model", ["string", "voice", "reed"])
+@pytest.mark.parametrize("model", synth.list_models())
 def test_every_parameter_has_a_knob_that_fits_on_its_page(qtbot, panel, document, model):
     document.load(synth.Preset.of_model(model))
     assert panel.tabs.tabText(0) == "Main"
@@ -49,6 +51,30 @@ def test_every_parameter_has_a_knob_that_fits_on_its_page(qtbot, panel, document
                 assert knob.fontMetrics().horizontalAdvance(knob.label) <= knob.width()
                 assert knob.accessibleName() and knob.parameter.help in knob.toolTip()
     assert seen == set(document.preset.parameters)
+
+
+def test_a_model_with_64_parameters_scrolls_and_clips_nothing(qtbot, panel, sound):
+    harp = synth.load_preset("harp")
+    groups = ["Main"] * 24 + [f"Soundboard {number % 10}" for number in range(40)]
+    crowd = {
+        f"sympathetic_damping_{number}": synth.Parameter(0, 1, 0, "", "Help.", group=group)
+        for number, group in enumerate(groups)
+    }
+    width = panel.minimumSizeHint().width()
+    crowded = replace(harp, values=dict.fromkeys(crowd, 0.0))
+    vars(crowded)["parameters"] = crowd
+    panel = ControlPanel(Document(crowded), sound)
+    panel.setFixedSize(900, 150)
+    show(qtbot, panel)
+    QApplication.processEvents()
+    assert panel.minimumSizeHint().width() == width
+    panel.mode.setFocus()
+    for knob in list(panel.knobs.values())[:24]:
+        qtbot.keyClick(QApplication.focusWidget(), Key.Key_Tab)
+        assert knob.hasFocus() and knob.visibleRegion().boundingRect() == knob.rect()
+        assert knob.fontMetrics().horizontalAdvance(knob.label) <= knob.width()
+    panel.show_page("Matrix")
+    assert panel.matrix.isVisible() and panel.tabs.rect().contains(panel.tabs.tabRect(panel.tabs.count() - 1))
 
 
 def test_the_page_is_kept_when_the_model_changes(panel, document):
