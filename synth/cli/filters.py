@@ -19,6 +19,7 @@ _FORMS = (
     "normalized (the default), transformer-normalized, kelly-lochbaum, one-multiply, one-multiply-alpha, "
     "two-multiply or three-multiply"
 )
+_AUDIBLE_ERROR = -30  # dB
 _NEGATIVE = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
 
 
@@ -112,6 +113,8 @@ def _convert(args: argparse.Namespace) -> int:
     import numpy as np
 
     from synth.filters import Lattice
+    from synth.filters.measurement import coefficient_error
+    from synth.filters.specification import MAX_ORDER
 
     _check_outputs(args)
     form = {} if args.form is None else {"form": args.form}
@@ -121,6 +124,12 @@ def _convert(args: argparse.Namespace) -> int:
     lists = {"k": lattice.k, "taps": lattice.taps, "signs": lattice.signs}
     title = f"Lattice of {lattice.form} junctions"
     _write(args, lattice, None, title)
+    # Checking a longer one would take minutes.
+    if len(lattice.k) <= MAX_ORDER and (error := coefficient_error(lattice)) > _AUDIBLE_ERROR:
+        console.warn(
+            f"with {lattice.arithmetic.coefficient_bits}-bit coefficients the response is off by up to "
+            f"{10 ** (error / 20):.0%} of its peak. Give more bits, or poles further from the unit circle."
+        )
     if args.json:
         console.say(json.dumps(lists))
         return 0

@@ -32,6 +32,7 @@ STRUCTURES: dict[str, type[Lattice | LatticeWDF | LadderWDF | ComplexWDF]] = {
 _SHARES = (0.5, 0.6, 0.4, 0.7, 0.3, 0.8, 0.2, 0.9, 0.1)
 _MEASUREMENTS = 4  # that may fail before the signals are held to be too short
 _QUIET = -100  # dBFS, below the noise of 16-bit audio
+_LONGEST_TUNED = 26  # bits. What fails with more fails for a reason that no nearby integers cure.
 _GLANCE = 24  # points in each band, enough to turn most candidates away
 
 
@@ -156,6 +157,7 @@ def _candidates(drafts: list[Filter], specification: Specification, tune: bool) 
 def _first_that_serves(
     drafts: Iterable[Filter], specification: Specification, bits: int, tune: bool
 ) -> Filter | None:
+    tune = tune and bits <= _LONGEST_TUNED
     quantized = [draft.with_arithmetic(coefficient_bits=bits) for draft in drafts]
     candidates = islice(_candidates(quantized, specification, tune), _MEASUREMENTS)
     return next((each for each in candidates if measure(each, specification).margins.met), None)

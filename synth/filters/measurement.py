@@ -7,6 +7,7 @@ import numpy as np
 
 from synth.errors import FilterError
 from synth.filters.base import Filter
+from synth.filters.lattice import Lattice
 from synth.filters.specification import Margins, Specification
 
 _LEVEL = 0.5
@@ -27,7 +28,7 @@ def measure(candidate: Filter, specification: Specification, tones: int = 4) -> 
     """Play steady sines at -6 dBFS through the integer filter.
 
     They lie at the band edges and where the quantized response is worst, and at ``tones`` points across each.
-    In the stopband, noise counts as part of what gets through.
+    The stopband's worst noise is added to each of its tones in full, to allow for the tones not played.
     """
     bands: list[np.ndarray] = []
     for band, extra in zip(specification.bands(), specification.bands(tones), strict=True):
@@ -36,8 +37,22 @@ def measure(candidate: Filter, specification: Specification, tones: int = 4) -> 
     omega = 2 * np.pi * np.concatenate(bands) / specification.rate
     gains, noise = _steady_state(candidate, omega)
     count = len(bands[0])
-    margins = specification.margins_of(gains[:count], np.hypot(gains, noise / _LEVEL)[count:])
+    margins = specification.margins_of(gains[:count], gains[count:] + noise[count:].max() / _LEVEL)
     return Measurement(margins, 20 * math.log10(noise.max() + 1e-20))
+
+
+def coefficient_error(lattice: Lattice) -> float:
+    """How far quantizing its coefficients moves a lattice's response, in dB relative to the peak gain."""
+    cycles = np.append(np.linspace(0, 0.5, 65), np.angle(lattice.poles) / (2 * np.pi))
+    delay = np.exp(-2j * np.pi * cycles)
+    forward, backward = np.ones((2, len(cycles)), complex)
+    exact = lattice.taps[0] * backward
+    for k, tap in zip(lattice.k, lattice.taps[1:], strict=True):
+        forward, backward = forward + k * delay * backward, k * forward + delay * backward
+        exact += tap * backward
+    exact /= forward
+    error = np.abs(lattice.response(cycles, 1) - exact).max() / (np.abs(exact).max() or 1)
+    return 20 * math.log10(error + 1e-20)
 
 
 def _settling_time(candidate: Filter) -> int:

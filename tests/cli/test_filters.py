@@ -84,6 +84,13 @@ def test_bad_input_is_named_and_an_older_file_survives(line, words, capsys):
     assert [(path.name, path.read_text()) for path in Path().iterdir()] == [("f.toml", "older")]
 
 
+@pytest.mark.parametrize(("bits", "warned"), [(8, True), (31, False)])
+def test_convert_warns_when_the_word_length_spoils_the_response(bits, warned, capsys):
+    assert run(f"filter convert --b 1,2,1 --a 1,-1.98,0.981 --json --coefficient-bits {bits}") == 0
+    printed = capsys.readouterr()
+    assert ("Give more bits" in printed.err) == warned and len(json.loads(printed.out)["k"]) == 2
+
+
 def test_the_help_names_every_choice():
     assert ("|".join(KINDS), "|".join(STRUCTURES)) == (filters._KINDS, filters._STRUCTURES)
     assert all(form in filters._FORMS for form in FORMS)
