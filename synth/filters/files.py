@@ -5,8 +5,6 @@ from dataclasses import MISSING, dataclass, fields, replace
 from reprlib import repr as brief
 from typing import Any
 
-import tomlkit
-
 from synth.errors import FilterError, PresetError
 from synth.filters.arithmetic import COEFFICIENT_BITS, Arithmetic
 from synth.filters.base import Filter
@@ -15,8 +13,6 @@ from synth.filters.specification import Specification
 from synth.input_file import KB, PathName
 from synth.names import fold, suggest
 from synth.output_file import OutputFiles, writing
-from synth.preset import folded_items
-from synth.preset_file import _FORMAT_LINE, _explain_syntax
 from synth.text import read_text
 
 FORMAT = 1
@@ -86,6 +82,8 @@ def load_filter(path: PathName) -> SavedFilter:
 
 
 def format_filter(saved: Filter, specification: Specification | None) -> str:
+    import tomlkit
+
     document = tomlkit.document()
     document.add(tomlkit.comment("A Waveloom filter"))
     document.update(format=FORMAT, structure=structure_name(saved))
@@ -105,6 +103,8 @@ def _keys(record: Any) -> dict[str, Any]:
 
 
 def _written(key: str, value: Any) -> Any:
+    import tomlkit
+
     if isinstance(value, complex):
         return [value.real, value.imag]
     if isinstance(value, tuple):
@@ -124,13 +124,22 @@ def _check_length(key: str, values: tuple | list) -> None:
 
 def _parse(text: str) -> dict[str, Any]:
     """The format is checked first, since a newer one may differ in any way."""
+    from synth.preset_file import _FORMAT_LINE, _explain_syntax
+
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         _check_format(int(stated[1]) if (stated := _FORMAT_LINE.search(text)) else FORMAT)
         raise FilterError(_explain_syntax(text, error).replace("a preset", "a filter file")) from None
     _check_format(next((value for key, value in document.items() if fold(key) == "format"), FORMAT))
-    return dict(folded_items(document))
+    return _folded(document)
+
+
+def _folded(table: dict[str, Any]) -> dict[str, Any]:
+    # Presets are imported late, so that the models behind them may import this package.
+    from synth.preset import folded_items
+
+    return dict(folded_items(table))
 
 
 def _check_format(version: Any) -> None:
@@ -180,7 +189,7 @@ def _section(document: dict[str, Any], name: str, record: Any) -> dict[str, Any]
     section, keys = document.get(name, {}), _keys(record)
     if not isinstance(section, dict):
         raise FilterError(f"{name} is not a section. Write [{name}] on a line of its own, above its entries.")
-    given = dict(folded_items(section))
+    given = _folded(section)
     _check_keys(given, keys, f"under [{name}]")
     for key, default in keys.items():
         if default is MISSING and key not in given:
