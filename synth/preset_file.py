@@ -1,7 +1,5 @@
 """The TOML form of a preset."""
 
-import re
-import tomllib
 from dataclasses import replace
 from pathlib import Path
 from reprlib import repr as brief
@@ -10,10 +8,11 @@ from typing import Any
 from synth.errors import PresetError
 from synth.input_file import KB, PathName
 from synth.models import MODELS
-from synth.names import closest, fold, suggest
+from synth.names import closest, suggest
 from synth.preset import Preset, folded_items
 from synth.routes import Route
 from synth.text import UNKNOWN_LETTER, read_text
+from synth.toml_file import SAVE_AS_UTF8, parse_toml
 
 FORMAT = 1
 MAX_BYTES = 256 * KB
@@ -32,21 +31,6 @@ _TOP_KEYS = (
 )
 _ROUTE_KEYS = ("source", "target", "amount", "via")
 _TOP = "at the top of the file, before any [section]"
-_FORMAT_LINE = re.compile(r"""^[ \t]*["']?format["']?[ \t]*=[ \t]*([0-9]{1,9})\b""", re.I | re.M)
-_SAVE_AS_UTF8 = "Save the file as UTF-8."
-# What people type that TOML does not allow, and the fix. The first that matches the line is offered.
-_SYNTAX_HINTS = (
-    (UNKNOWN_LETTER, _SAVE_AS_UTF8),
-    ("[“”„‘’]", 'Use straight quotes (").'),
-    ("[−–]", "Use a plain hyphen as the minus sign."),
-    (r"=\s*-?\d+,\d", "Write decimals with a point, as in 0.5."),
-    (r"[=\[,]\s*-?\.\d|\d\.(?!\d)", "Write a digit on both sides of the point, as in 0.5."),
-    (r"=\s*-?[\d.]+\s*[A-Za-z%]", "Write the number without its unit."),
-    (r"=\s*[A-Za-z]", "Put text in quotes."),
-    ("^```", "Remove the ``` lines."),
-    (r"^\s*(;|//)", "Begin a comment with #."),
-    (r"^\s*\w+\s*:", "Write name = value."),
-)
 
 
 def read_preset(path: PathName) -> Preset:
@@ -60,47 +44,7 @@ def read_preset(path: PathName) -> Preset:
 
 def parse_preset(text: str, name: str = "untitled") -> Preset:
     """The preset that some TOML describes."""
-    return _build(name, _parse(text))
-
-
-def _parse(text: str) -> dict[str, Any]:
-    """The document under folded keys. The format is checked first: a newer one may differ in any way."""
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        if stated := _FORMAT_LINE.search(text):
-            _check_format(int(stated[1]))
-        raise PresetError(_explain_syntax(text, error)) from None
-    for key, value in document.items():
-        if fold(key) == "format":
-            _check_format(value)
-    return dict(folded_items(document))
-
-
-def _check_format(version: object) -> None:
-    if isinstance(version, (int, float)) and version > FORMAT:
-        raise PresetError(
-            f"is in preset format {version}, which is newer than this Waveloom reads ({FORMAT}). "
-            "Upgrade Waveloom."
-        )
-    if isinstance(version, bool) or version != FORMAT:
-        raise PresetError(f"format = {brief(version)} is not a preset format. Write format = {FORMAT}.")
-
-
-def _explain_syntax(text: str, error: Exception) -> str:
-    if not isinstance(error, tomllib.TOMLDecodeError):
-        return "holds a number too long, or lists nested too deep, for a preset. Check that it is one."
-    cause, _, place = str(error).rpartition(" (at ")
-    lines = text.rstrip().split("\n")
-    found = re.match(r"line (\d+)", place)
-    number = min(int(found[1]), len(lines)) if found else len(lines)
-    line = lines[number - 1].strip()
-    if re.match("Cannot (overwrite|declare)", cause):
-        fix = "This name is given twice: remove one."
-    else:
-        hints = (hint for pattern, hint in _SYNTAX_HINTS if re.search(pattern, line))
-        fix = next(hints, "Check the quotes, brackets and commas there and on the line before.")
-    return f"line {number}, {line[:60]!r}, is not valid TOML ({cause}). {fix}"
+    return _build(name, dict(folded_items(parse_toml(text, "preset", FORMAT, PresetError))))
 
 
 def _build(name: str, document: dict[str, Any]) -> Preset:
@@ -193,7 +137,7 @@ def _text(document: dict[str, Any], key: str, default: str) -> str:
     if not isinstance(text, str):
         raise PresetError(f'{key} = {brief(text)} is not text. Write {key} = "...".')
     if UNKNOWN_LETTER in text:
-        raise PresetError(f"{key} = {text[:60]!r} has letters in an unknown code page. {_SAVE_AS_UTF8}")
+        raise PresetError(f"{key} = {text[:60]!r} has letters in an unknown code page. {SAVE_AS_UTF8}")
     return text.strip()
 
 

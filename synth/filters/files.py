@@ -1,6 +1,5 @@
 """The filter file: TOML that holds a structure, its coefficients, its arithmetic and its specification."""
 
-import tomllib
 from dataclasses import MISSING, dataclass, fields, replace
 from reprlib import repr as brief
 from typing import Any
@@ -13,7 +12,9 @@ from synth.filters.specification import Specification
 from synth.input_file import KB, PathName
 from synth.names import fold, suggest
 from synth.output_file import OutputFiles, writing
+from synth.preset import folded_items
 from synth.text import read_text
+from synth.toml_file import parse_toml
 
 FORMAT = 1
 MAX_BYTES = 256 * KB
@@ -76,7 +77,7 @@ def load_filter(path: PathName) -> SavedFilter:
     """Read a filter file. One with a specification and no coefficients is designed as it is read."""
     text = read_text(path, "filter file", MAX_BYTES, FilterError)
     try:
-        return _build(_parse(text))
+        return _build(dict(folded_items(parse_toml(text, "filter", FORMAT, FilterError))))
     except (FilterError, PresetError) as error:
         raise FilterError(f"{path}: {error}") from None
 
@@ -122,36 +123,6 @@ def _check_length(key: str, values: tuple | list) -> None:
         )
 
 
-def _parse(text: str) -> dict[str, Any]:
-    """The format is checked first, since a newer one may differ in any way."""
-    from synth.preset_file import _FORMAT_LINE, _explain_syntax
-
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        _check_format(int(stated[1]) if (stated := _FORMAT_LINE.search(text)) else FORMAT)
-        raise FilterError(_explain_syntax(text, error).replace("a preset", "a filter file")) from None
-    _check_format(next((value for key, value in document.items() if fold(key) == "format"), FORMAT))
-    return _folded(document)
-
-
-def _folded(table: dict[str, Any]) -> dict[str, Any]:
-    # Presets are imported late, so that the models behind them may import this package.
-    from synth.preset import folded_items
-
-    return dict(folded_items(table))
-
-
-def _check_format(version: Any) -> None:
-    if type(version) in (int, float) and version > FORMAT:
-        raise FilterError(
-            f"is in filter format {brief(version)}, which is newer than this Waveloom reads ({FORMAT}). "
-            "Upgrade Waveloom."
-        )
-    if version is True or version != FORMAT:
-        raise FilterError(f"format = {brief(version)} is not a filter format. Write format = {FORMAT}.")
-
-
 def _build(document: dict[str, Any]) -> SavedFilter:
     if "model" in document:
         raise FilterError("is a preset, not a filter file. Make one with 'waveloom filter design'.")
@@ -189,7 +160,7 @@ def _section(document: dict[str, Any], name: str, record: Any) -> dict[str, Any]
     section, keys = document.get(name, {}), _keys(record)
     if not isinstance(section, dict):
         raise FilterError(f"{name} is not a section. Write [{name}] on a line of its own, above its entries.")
-    given = _folded(section)
+    given = dict(folded_items(section))
     _check_keys(given, keys, f"under [{name}]")
     for key, default in keys.items():
         if default is MISSING and key not in given:

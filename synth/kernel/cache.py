@@ -22,11 +22,11 @@ import llvmlite
 import llvmlite.binding as llvm
 import platformdirs
 
+from synth.child import start_module
 from synth.errors import WaveloomError
 from synth.kernel.units import (
     CORE,
     EXPORTS,
-    PACKAGE,
     Compiled,
     Sizes,
     Sources,
@@ -83,22 +83,19 @@ def _sweep(in_use: list[Path]) -> None:
 
 def _compile(waiting: "queue.SimpleQueue[str]", compilers: list[subprocess.Popen]) -> dict[str, Compiled]:
     """Have one compiler take units until none is left."""
-    environment = {**os.environ, "NUMBA_DISABLE_JIT": "0"}
-    environment["PYTHONPATH"] = os.pathsep.join([str(PACKAGE.parent), *filter(None, sys.path)])
-    command, pipe, done = [sys.executable, "-P", "-m", "synth.kernel.build"], subprocess.PIPE, {}
+    done = {}
     with (
         tempfile.TemporaryFile() as complaints,
-        subprocess.Popen(command, 0, env=environment, stdin=pipe, stdout=pipe, stderr=complaints) as compiler,
+        start_module("synth.kernel.build", complaints, NUMBA_DISABLE_JIT="0") as compiler,
         suppress(queue.Empty),
     ):
         assert compiler.stdin and compiler.stdout
         compilers.append(compiler)
-        answers = open(compiler.stdout.fileno(), "rb", closefd=False)  # noqa: SIM115
         while unit := waiting.get_nowait():
             compiled = None
             with suppress(OSError, ValueError):
-                compiler.stdin.write(f"{unit}\n".encode())
-                compiled = Compiled.from_bytes(bytes.fromhex(answers.readline().decode()))
+                os.write(compiler.stdin.fileno(), f"{unit}\n".encode())
+                compiled = Compiled.from_bytes(bytes.fromhex(compiler.stdout.readline().decode()))
             if compiled is None:
                 compiler.stdin.close()
                 status, _ = compiler.wait(), complaints.seek(0)

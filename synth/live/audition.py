@@ -4,23 +4,19 @@ The clip is played by a process of its own, `synth.live.audition_worker`, so tha
 break it up, and a sound system that hangs cannot take this one with it.
 """
 
-import os
 import pickle
-import subprocess
-import sys
 import threading
 from contextlib import suppress
 from numbers import Integral
-from pathlib import Path
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from synth.child import start_module
 from synth.errors import WaveloomError
 from synth.live.audition_worker import MOST_SECONDS, Request
 
-_ROOT = Path(__file__).resolve().parents[2]
 _RATES = range(1000, 384_001)
 _PATIENCE_SECONDS = 20  # on top of the clip's length
 
@@ -74,16 +70,8 @@ class Audition:
             raise WaveloomError(self.problem)
 
     def _run(self, request: Request) -> None:
-        path = os.pathsep.join([str(_ROOT), *filter(None, sys.path)])
         try:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "synth.live.audition_worker"],
-                env=os.environ
-                | {"PYTHONPATH": path, "JACK_NO_START_SERVER": "1", "OPENBLAS_NUM_THREADS": "1"},
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-            )
+            process = start_module("synth.live.audition_worker")
         except OSError as error:
             self.problem = f"the clip's process cannot be started ({error.strerror}). Try again."
             return

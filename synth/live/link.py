@@ -1,22 +1,16 @@
-"""Starting the player's process, and calling it from any thread.
-
-It is started as a program rather than by multiprocessing, which would import the caller's script again.
-"""
+"""Starting the player's process, and calling it from any thread."""
 
 import itertools
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from concurrent.futures import Future
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
+from synth.child import start_module
 from synth.errors import WaveloomError
 
-_ROOT = Path(__file__).resolve().parents[2]
 _ANSWER_SECONDS = 60
 _EXIT_SECONDS = 10
 
@@ -27,14 +21,7 @@ class LinkError(WaveloomError):
 
 class Link:
     def __init__(self) -> None:
-        path = os.pathsep.join([str(_ROOT), *filter(None, sys.path)])
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "synth.live.worker"],
-            env={**os.environ, "PYTHONPATH": path, "JACK_NO_START_SERVER": "1", "OPENBLAS_NUM_THREADS": "1"},
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,  # ALSA and JACK complain there about everything they try
-        )
+        self._process = start_module("synth.live.worker")
         assert self._process.stdin and self._process.stdout
         self._requests, self._replies = self._process.stdin, self._process.stdout
         self.pid = self._process.pid
