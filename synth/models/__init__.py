@@ -1,6 +1,7 @@
 """The registry of instrument models. Each has a kernel in the module of the same name in ``synth.kernel``."""
 
 from synth.models.base import Model
+from synth.models.piano import PIANO
 from synth.models.reed import REED
 from synth.models.string import STRING
 from synth.models.voice import VOICE
@@ -9,5 +10,6 @@ _IN_ORDER = (
     STRING,
     VOICE,
     REED,
+    PIANO,
 )
 MODELS: dict[str, Model] = {model.name: model for model in _IN_ORDER}
