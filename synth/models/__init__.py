@@ -2,6 +2,7 @@
 
 from synth.models.base import Model
 from synth.models.piano import PIANO
+from synth.models.brass import BRASS
 from synth.models.reed import REED
 from synth.models.string import STRING
 from synth.models.voice import VOICE
@@ -11,5 +12,6 @@ _IN_ORDER = (
     VOICE,
     REED,
     PIANO,
+    BRASS,
 )
 MODELS: dict[str, Model] = {model.name: model for model in _IN_ORDER}

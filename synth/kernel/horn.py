@@ -1,0 +1,221 @@
+"""The flare of a brass instrument: a Kelly-Lochbaum tube of any length, with lossy walls and a bell.
+
+Each lane has its own number of sections. The junction after its last reflects everything, which leaves the
+wave for the bell in that section however far the other lanes go on.
+"""
+
+import math
+
+from synth.kernel import pictures, tube
+from synth.kernel.arithmetic import NOMINAL, Energy, plus_wave
+from synth.kernel.filters import aim_allpass, allpass, crossover
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import aim_turn
+from synth.kernel.lanes import Reals, Words, bits_of, every, mask_of, maximum, to_reals, where
+from synth.kernel.layout import INTS, LANES, REALS, TURN, WORDS, record
+from synth.kernel.maths import blend, smoothstep, warp, with_lane
+from synth.kernel.memory import Record, Row
+from synth.kernel.ramps import advance_all, is_moving
+from synth.kernel.walls import WALL_FILTER, Complex, aim_wall, along_wall, plus_wall, times
+from synth.models.brass import BRASS, STRETCH, STRETCHES
+from synth.models.horn import END_CORRECTION, MOST_SECTIONS, SOUND_SPEED, STEPS
+
+FLARE = BRASS.index("flare")
+MUTE = BRASS.index("mute")
+WALL_LOSS = BRASS.index("wall_loss")
+REFLECTIONS = BRASS.index("reflection1")
+
+METRES_A_RADIUS = 0.01 / math.sqrt(math.pi)
+_ROOM_FOR_LINE = 3.5  # samples
+_RIM = 0.25  # samples: the least that the allpass before the bell delays
+_MUTE_DEPTH, _MUTE_BLOCKS = 0.025, 0.6  # metres into the bell, and the share of its radius
+
+HORN = record(
+    end=record(rim=TURN, bell=TURN),
+    rim=WORDS,
+    bell=WORDS,
+    sections=INTS,
+    reach=INTS,  # the most that it has had: an edit may leave waves beyond the bell, to die there
+    count=REALS,  # the same as sections
+    radius=REALS,  # of the leading cylinder
+    lead=REALS,  # samples left for the delay line at the bore's own length, or 0
+    rim_delay=REALS,
+    gain=REALS,
+    walls=(WALL_FILTER, STRETCHES),
+    shape=tube.shape_record(MOST_SECTIONS + 2),
+    tube=tube.tube_record(MOST_SECTIONS + 2),
+)
+
+
+@inline
+def span_of(horn: Record, lanes: int) -> int:
+    """How many sections to compute for some lanes."""
+    most = 0
+    for lane in range(LANES):
+        if lanes >> lane & 1:
+            most = max(most, horn.reach[lane])
+    return most + 2
+
+
+@inline
+def stretches_in(span: int) -> int:
+    return (span + STRETCH // 2 - 3) // STRETCH
+
+
+@inline
+def _integral(sums: Row, position: float) -> float:
+    """Before the flare, its first radius goes on."""
+    step = min(max(int(position), 0), STEPS - 1)
+    return sums[step] + (position - step) * (sums[step + 1] - sums[step])
+
+
+@routine
+def cut(horn: Record, design: Record, own_length: bool, rate: float, lane: int) -> None:
+    """Lay a bore over one lane. A flare that is too long for the sections is shortened to fit."""
+    total = (design.lead + design.flare) * rate
+    flare = min(design.flare * rate, MOST_SECTIONS - 2.0)
+    sections = 2 * int(0.5 * flare + 1.5)
+    lead, rim = total - sections - _RIM, _RIM
+    first = flare - _RIM - sections
+    if own_length and lead < _ROOM_FOR_LINE:
+        sections = min(max(2 * int(0.5 * (total - _RIM)), 2), MOST_SECTIONS)
+        lead, rim, first = 0.0, max(total - sections, _RIM), -design.lead * rate
+    step = STEPS / flare
+    for index in range(max(sections, horn.reach[lane]) + 2):
+        left = (first + min(index, sections - 1)) * step
+        compliance = _integral(design.compliance, left + step) - _integral(design.compliance, left)
+        mass = _integral(design.mass, left + step) - _integral(design.mass, left)
+        radius = math.sqrt(math.sqrt(compliance / mass))  # keeps the stretch's impedance
+        horn.shape.radii[index] = with_lane(horn.shape.radii[index], lane, radius)
+        if index >= horn.reach[lane]:
+            horn.shape.before[index] = with_lane(horn.shape.before[index], lane, radius)
+    horn.sections = with_lane(horn.sections, lane, sections)
+    horn.reach = maximum(horn.reach, horn.sections)
+    horn.count = with_lane(horn.count, lane, float(sections))
+    horn.lead, horn.rim_delay = with_lane(horn.lead, lane, lead), with_lane(horn.rim_delay, lane, rim)
+    horn.radius = with_lane(horn.radius, lane, design.radius)
+    horn.gain = with_lane(horn.gain, lane, design.gain)
+
+
+@inline
+def _open_radius(horn: Record, values: Row, index: int) -> Reals:
+    return blend(horn.radius, tube.radius_at(horn.shape, index), values[FLARE])
+
+
+@inline
+def _radius(horn: Record, values: Row, index: int, metres: float) -> Reals:
+    """With the mute in."""
+    depth = maximum(horn.count - (index + 0.5), 0.5) * (metres / _MUTE_DEPTH)
+    return _open_radius(horn, values, index) * (1.0 - _MUTE_BLOCKS * values[MUTE] * smoothstep(1.0 - depth))
+
+
+@inline
+def allpass_response(ratio: Reals) -> Complex:
+    """``ratio`` is the warped frequency times the delay."""
+    scale = 1.0 / (1.0 + ratio * ratio)
+    return (1.0 - ratio * ratio) * scale, -2.0 * ratio * scale
+
+
+@routine
+def aim_horn(horn: Record, frequency: Reals, rate: float, group: Record) -> tuple[Reals, Reals, Reals]:
+    """Gives the reflectance at a frequency, and the slenderness that no wall of the horn's own stands for."""
+    values, span, metres = group.controls.values, span_of(horn, group.alive), 0.5 * SOUND_SPEED / rate
+    rim_radius = every(1.0)
+    for lane in range(LANES):
+        if group.alive >> lane & 1:
+            last = _radius(horn, values, horn.sections[lane] - 1, metres)
+            rim_radius = with_lane(rim_radius, lane, last[lane])
+    corner = warp(SOUND_SPEED / (4 * math.pi * END_CORRECTION * METRES_A_RADIUS) / rim_radius, rate)
+    aim_allpass(horn.end.bell, 1.0 / corner, group)
+    aim_allpass(horn.end.rim, horn.rim_delay, group)
+    turned = allpass_response(frequency / corner)
+    load = times((-0.5 - 0.5 * turned[0], -0.5 * turned[1]), allpass_response(frequency * horn.rim_delay))
+
+    steps, delay = tube.steps_of(values, REFLECTIONS, 1.0, horn.count - 2.0), allpass_response(frequency)
+    back, right, slenderness = load, rim_radius, every(0.0)
+    a_section = values[WALL_LOSS] * (2 * metres / METRES_A_RADIUS)
+    for index in range(span - 1, -1, -1):
+        inside = horn.sections > index
+        right = where(inside, right, rim_radius)
+        back = times((where(inside, back[0], load[0]), where(inside, back[1], load[1])), delay)
+        slenderness += where(inside, a_section / right, 0.0)
+        if index % STRETCH == 0 and index // STRETCH < stretches_in(span):
+            walled = horn.reach > index + STRETCH // 2
+            wall = aim_wall(
+                horn.walls[index // STRETCH], where(walled, slenderness, 0.0), frequency, rate, group
+            )
+            back, slenderness = times(back, wall), where(walled, 0.0, slenderness)
+        if index:
+            left = _radius(horn, values, index - 1, metres)
+            s, c = tube.reflection(left, right * tube.step_at(steps, index))
+            closing = where(horn.sections == index, 1.0, 0.0)
+            aim_turn(horn.tube.junctions.at[index], where(inside, s, closing), where(inside, c, 0.0), group)
+            real, imaginary = 1.0 + s * back[0], s * back[1]
+            scale = 1.0 / (real * real + imaginary * imaginary)
+            back = times((s + back[0], back[1]), (real * scale, -imaginary * scale))
+            back = where(inside, back[0], load[0]), where(inside, back[1], load[1])
+            right = left
+    return back[0], back[1], slenderness
+
+
+@inline
+def is_changing(horn: Record, span: int) -> bool:
+    moving = is_moving(horn.end) or tube.is_reshaping(horn.tube, span)
+    for index in range(stretches_in(span)):
+        moving = moving or is_moving(horn.walls[index].shelves)
+    return moving
+
+
+@inline
+def change(horn: Record, span: int) -> None:
+    advance_all(horn.end)
+    tube.reshape(horn.tube, span)
+    for index in range(stretches_in(span)):
+        advance_all(horn.walls[index].shelves)
+
+
+@inline
+def sound_horn(horn: Record, span: int, alive: int) -> Words:
+    """One sample. Gives what leaves the bell; the first section is then the owner's to exchange."""
+    waves = horn.tube.waves
+    tube.propagate(horn.tube, span)
+    for stretch in range(stretches_in(span)):
+        index = stretch * STRETCH + STRETCH // 2
+        walled = horn.reach > index
+        waves[index] = where(
+            walled, along_wall(horn.walls[stretch], where(walled, waves[index], 0)), waves[index]
+        )
+
+    last = span - 3
+    alike = bits_of(horn.sections != last + 1) & alive == 0
+    arriving = waves[last]
+    for lane in range(0 if alike else LANES):
+        arriving = where(mask_of(1 << lane), waves[max(horn.sections[lane] - 1, 0)], arriving)
+    arriving, horn.rim = allpass(horn.end.rim, arriving, horn.rim)
+    reflected, escaping, horn.bell = crossover(horn.end.bell, arriving, horn.bell)
+    for lane in range(1 if alike else LANES):
+        index = last if alike else max(horn.sections[lane] - 1, 0)
+        waves[index] = where(mask_of(alive if alike else alive & 1 << lane), -reflected, waves[index])
+    return escaping
+
+
+@inline
+def plus_horn(energy: Energy, horn: Record) -> Energy:
+    span = min(span_of(horn, (1 << LANES) - 1), MOST_SECTIONS + 2)
+    energy = tube.plus_tube(plus_wave(plus_wave(energy, horn.rim), horn.bell), horn.tube, span)
+    for index in range(stretches_in(span)):
+        energy = plus_wall(energy, horn.walls[index])
+    return energy
+
+
+@inline
+def copy_horn(horn: Record, values: Row, lane: int, picture: Record) -> None:
+    picture.sections, picture.stretches = horn.sections[lane], stretches_in(horn.sections[lane] + 2)
+    pictures.copy_turn(horn.end.rim, lane, picture.rim)
+    pictures.copy_turn(horn.end.bell, lane, picture.bell)
+    for index in range(picture.stretches):
+        picture.walls[index] = horn.walls[index].slenderness[lane]
+    for index in range(picture.sections):
+        picture.reflections[index] = pictures.coefficient(horn.tube.junctions.at[index].s, lane)
+        picture.radii[index] = _open_radius(horn, values, index)[lane]
+        picture.waves[index] = to_reals(horn.tube.waves[index])[lane] / NOMINAL

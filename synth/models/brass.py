@@ -1,0 +1,186 @@
+"""The brass instrument's parameters and bore, and how it is drawn."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from synth.errors import PresetError
+from synth.kernel.layout import F64, I64, record
+from synth.models.acoustics import (
+    MM_A_RADIUS,
+    TURN_VALUES,
+    allpass,
+    split_waves,
+    through_tube,
+    with_loop_resonances,
+)
+from synth.models.base import (
+    BREATH_PARAMETERS,
+    COMMON_PARAMETERS,
+    COMMON_TABLES,
+    TUBE_PARAMETERS,
+    Model,
+    arithmetic_choices,
+)
+from synth.models.horn import MOST_SECTIONS, SOUND_SPEED, USUAL_WALL_LOSS, design_horn, wall_response
+from synth.parameters import Choice, Parameter, Rows, Table, grouped
+from synth.shapes import Tube
+
+POSITION = Parameter(0, 20_000, 0, "mm", "Distance from the lips.")
+RADIUS = Parameter(0.5, 500, 5.8, "mm", "Radius of the bore.")
+SHORTEST_MM = 20
+MOST_ROWS = 4000
+_MOST_RADII = 256
+
+# The waves are this many bits under the usual level, for a filter with a low corner stores far more than it
+# passes.
+HEADROOM_BITS = 4
+
+# A long flare has its walls' loss in the middle of each stretch of this many sections.
+STRETCH = 64
+STRETCHES = MOST_SECTIONS // STRETCH
+
+_PARAMETERS = {
+    **COMMON_PARAMETERS,
+    "brightness": Parameter(0, 1, 0.4, "", "How much treble leaves the bell. Blowing harder adds to it."),
+    "lip_tension": Parameter(
+        0, 1, 0.5, "", "From slack lips and a round tone to tight ones and a thin tone."
+    ),
+    "brassiness": Parameter(0, 1, 0.5, "", "How far loud waves steepen in the bore, which makes them blare."),
+    "mute": Parameter(0, 1, 0, "", "How far the mute is in the bell."),
+    "mute_frequency": Parameter(300, 4000, 1800, "Hz", "The mute's resonance. Sweep it for a wah.", "log"),
+    "breath_noise": Parameter(0, 1, 0.2, "", "Turbulence in the stream through the lips."),
+    **BREATH_PARAMETERS,
+    "steadiness": Parameter(
+        0, 1, 0.6, "", "How firmly the player buzzes the pitch. At 0 the lips and the bore find their own."
+    ),
+    "scoop": Parameter(0, 200, 50, "cents", "How far under its pitch a tongued note begins."),
+    "flare": Parameter(0, 1, 1, "", "From a plain cylinder to the shape of the bore."),
+    "wall_loss": Parameter(
+        0.25, 4, USUAL_WALL_LOSS, "", "Loss at the walls, as a multiple of a perfectly smooth tube's.", "log"
+    ),
+    **TUBE_PARAMETERS,
+}
+
+_DRAWN = 2.0 ** (HEADROOM_BITS + 1)
+_F32 = np.dtype(np.float32)  # a long bore would not fit the picture otherwise
+PICTURE = record(
+    sections=I64,
+    stretches=I64,
+    line=F64,  # in samples, or 0 if the bore has no room for one
+    tapered=I64,
+    tuning=TURN_VALUES,
+    taper=TURN_VALUES,
+    rim=TURN_VALUES,
+    bell=TURN_VALUES,
+    walls=(F64, STRETCHES + 1),  # the length over the radius that each stands for; the last is the line's
+    cylinder=(F64, 128),
+    reflections=(_F32, MOST_SECTIONS),
+    radii=(_F32, MOST_SECTIONS),
+    waves=(_F32, MOST_SECTIONS),
+)
+
+
+def design(tables: Mapping[str, Rows]) -> np.ndarray:
+    bore = tables["bore"]
+    for number, (before, row) in enumerate(pairwise(bore), 2):
+        if row[0] < before[0]:
+            raise PresetError(
+                f"bore, entry {number}: position {row[0]:g} comes after {before[0]:g}. "
+                "List the rows from the lips to the bell."
+            )
+    if bore[-1][0] - bore[0][0] < SHORTEST_MM:
+        raise PresetError(f"bore is under {SHORTEST_MM} mm long. Give its positions in millimetres.")
+    return design_horn(bore, tables["flare_radii"])
+
+
+def depict(picture: np.void, rate: int) -> Tube:
+    """The delay line is the cylinder's whole round trip: its older half is drawn as the way back."""
+    sections, (newer, older) = picture["sections"], np.split(picture["cylinder"] * _DRAWN, 2)
+    outgoing, returning = split_waves(picture["waves"][:sections] * _DRAWN)
+    section_mm, radii = 500 * SOUND_SPEED / rate, picture["radii"][:sections].astype(float) * MM_A_RADIUS
+    return Tube(
+        ends=("lips", "bell"),
+        edges_mm=np.arange(sections + 1) * section_mm,
+        radii_mm=radii,
+        radius_range_mm=(RADIUS.minimum, RADIUS.maximum),
+        reflections=picture["reflections"][1:sections].astype(float),
+        outgoing=outgoing,
+        returning=returning,
+        lead_mm=float(picture["line"]) * section_mm,
+        lead_outgoing=newer,
+        lead_returning=older[::-1],
+    )
+
+
+def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The bore's input impedance, as the lips meet it."""
+    s = picture["reflections"][: picture["sections"]].astype(float)
+    junctions = np.stack([s, np.sqrt(1 - s * s)], axis=1)
+    samples = picture["line"] + len(s)
+
+    def wall(index: int, delay: np.ndarray) -> np.ndarray:
+        return wall_response(picture["walls"][index], rate / np.pi * (1 - delay) / (1 + delay))
+
+    def filters(delay: np.ndarray) -> np.ndarray:
+        back, end = -0.5 * (1 + allpass(picture["bell"], delay)) * allpass(picture["rim"], delay), len(s)
+        for index in reversed(range(picture["stretches"])):
+            first = STRETCH * index + STRETCH // 2
+            back = through_tube(junctions[first + 1 : end], back, delay)[0] * wall(index, delay)
+            back, end = (s[first] + back) / (1 + s[first] * back), first
+        back = through_tube(junctions[1:end], back, delay)[0] * wall(STRETCHES, delay) / delay ** len(s)
+        if picture["line"]:
+            back *= allpass(picture["tuning"], delay)
+        return back * allpass(picture["taper"], delay) if picture["tapered"] else back
+
+    hz, resonances = with_loop_resonances(filters, hz, rate, samples)
+    omega = 2 * np.pi * hz / rate
+    loop = np.exp(-1j * omega * samples) * filters(np.exp(-1j * omega))
+    return hz, (1 + loop) / (1 - loop), resonances
+
+
+def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[float]]]:
+    sections = np.linspace(0, len(radii_mm) - 1, min(len(radii_mm), _MOST_RADII)).round().astype(int)
+    radii = radii_mm[sections].clip(RADIUS.minimum, RADIUS.maximum)
+    return {"flare": 1}, {"flare_radii": radii.round(2).tolist()}
+
+
+BRASS = Model(
+    name="brass",
+    parameters=grouped(
+        _PARAMETERS,
+        Main="brightness lip_tension brassiness mute attack release body",
+        Lips="steadiness scoop breath_noise",
+        Tube="flare wall_loss mute_frequency " + " ".join(TUBE_PARAMETERS),
+    ),
+    tables={
+        **COMMON_TABLES,
+        "bore": Table(
+            {"position": POSITION, "radius": RADIUS},
+            min_rows=2,
+            max_rows=MOST_ROWS,
+            default=((0, 5.8), (1300, 5.8), (1315, 7.5), (1330, 11), (1345, 18), (1360, 32)),
+            help="From the lips to the bell, joined by cones. Two rows at one position are a step.",
+        ),
+        "flare_radii": Table(
+            {"radius": RADIUS},
+            min_rows=0,
+            max_rows=_MOST_RADII,
+            default=(),
+            help="If given, these replace the bore's radii after its leading cylinder, at even steps.",
+        ),
+    },
+    highest_hz=1600,
+    shortest_period=10,
+    picture=PICTURE,
+    depict=depict,
+    respond=respond,
+    reshape=reshape,
+    design=design,
+    choices=arithmetic_choices()
+    | {
+        "length": Choice(("key", "own"), "The leading cylinder slides to suit each key, or keeps its length.")
+    },
+    unused_bits=HEADROOM_BITS + 2,
+)
