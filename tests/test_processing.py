@@ -186,7 +186,7 @@ def test_several_notes_open_together_in_a_legato_preset():
 
 
 def test_a_preset_takes_bits_and_loud_floats():
-    options = {"preset": "voice", "tail": 0.5}
+    options = {"preset": "voice", "tail": 0.5, "dry": True}
     audio = noise(4800)
     audio[0] = 1
     clean, gritty = (run(audio, bits=bits, **options)[1] for bits in (None, 16))

@@ -5,6 +5,7 @@ from numba import njit
 from scipy import signal
 
 from synth.kernel import body
+from synth.kernel.lanes import every
 from synth.kernel.layout import LANES, MODES, RESONATOR, record
 from synth.kernel.memory import row_at
 from tests.kernel.harness import address, as_words, from_words, reals_at, words_at
@@ -21,7 +22,7 @@ def ring(bench_address, inputs, detuning, out_address, states_address):
     states = words_at(states_address, 0, 2 * len(inputs))
     for frame, sample in enumerate(inputs):
         body.tune_row(bench.resonators, bench.modes, bench.modes.frequency * detuning[frame], RATE)
-        out[frame] = body.resonate(bench.resonators, body.as_wave(sample))
+        out[frame] = body.resonate(bench.resonators, body.as_waves(every(sample)))
         states[2 * frame], states[2 * frame + 1] = bench.resonators.mass, bench.resonators.spring
 
 
