@@ -16,10 +16,10 @@ VELOCITY = 90  # at which a fitted preset sounds like its recording
 _FACTORY_DB = -28.5  # the bank's level over the first 0.4 s of a note
 
 
-def audition(preset: Preset, key: int, seconds: float) -> np.ndarray:
+def audition(preset: Preset, key: int, seconds: float, velocity: int = VELOCITY) -> np.ndarray:
     """One dry note, in mono."""
     engine = Engine(preset, PLAYING_RATE, 1, dry=True)
-    engine.send(mido.Message("note_on", note=key, velocity=VELOCITY))
+    engine.send(mido.Message("note_on", note=key, velocity=velocity))
     return engine.render(round(seconds * PLAYING_RATE)).mean(axis=1, dtype=float)
 
 

@@ -17,13 +17,18 @@ _DB_A_NEPER = 20 / np.log(10)
 _T60_NEPERS = 60 / _DB_A_NEPER
 _Q_A_PARTIAL = 4  # each absorber is a quarter as wide as the gap between partials
 _LEAST_ABSORBED = 0.04  # of the note's own decay; an absorber that takes less is left out
-_ANGLES = (25.0, 45.0)  # degrees, from which the search starts
+_ANGLES = (35.0, 45.0)  # degrees, from which the search starts
 _STARTS_SECONDS = (0.0, 0.1, 0.2)
-_ENDS_DB = (20, 25, 30, 35, 40, 45)
+_DEPTHS_DB = ((0, 20), (0, 25), (0, 30), (0, 40), (5, 25), (5, 35), (5, 45))
 _ENDS_SECONDS = (1.0, 1.5, 2.0, 3.0)
-_MOST_POINTS = 100
-_AFTERWARDS = np.array([1.15, 1.3, 1.6, 2.0])  # times a partial's life
+_MOST_POINTS = 80
+_AFTERWARDS = 2  # the model is followed for this many times a partial's life
 _SHORTEST_SPAN = 0.25  # of a partial's life
+
+
+def _fallen(levels: np.ndarray) -> np.ndarray:
+    """How far below its peak a level has gone for good."""
+    return levels.max() - np.maximum.accumulate(levels[::-1])[::-1]
 
 
 class _Course:
@@ -32,33 +37,40 @@ class _Course:
     def __init__(self, partial: Partial) -> None:
         step = len(partial.times) // _MOST_POINTS + 1
         times, self._levels = partial.times[::step], partial.levels[::step]
-        self.times = np.append(times, times[-1] * _AFTERWARDS)
+        self.times = times[0] + (times[1] - times[0]) * np.arange(round(_AFTERWARDS * len(times)))
         self._weight = 1.0 if partial.number <= 5 else 0.3
-        self._onwards = -partial.rate * times[-1] * (0.3 + 0.6 * _AFTERWARDS)
+        self._onwards = -partial.rate * (0.3 * times[-1] + 0.6 * self.times[len(times) :])
 
-        fallen = self._levels.max() - np.maximum.accumulate(self._levels[::-1])[::-1]
-        firsts = [*np.searchsorted(times, _STARTS_SECONDS), np.searchsorted(fallen, 5)]
-        lasts = [*np.searchsorted(fallen, _ENDS_DB), *np.searchsorted(times, _ENDS_SECONDS)]
-        least = max(_SHORTEST_SPAN * len(times), 5)
-        spans = [(first, last) for first in firsts for last in lasts if last - first >= least]
-        self._lines = np.zeros((len(spans) + 1, len(times)))
-        for line, (first, last) in zip(self._lines, [*spans, (0, len(times))], strict=True):
-            centred = times[first:last] - times[first:last].mean()
-            line[first:last] = -centred / (centred @ centred)
-        # A beat can leave a span level, which no loss could follow.
-        rates = self._lines @ self._levels
+        spans = [(first, min(last, times[-1])) for first in _STARTS_SECONDS for last in _ENDS_SECONDS]
+        spans = [(first, last) for first, last in spans if last - first > _SHORTEST_SPAN * times[-1]]
+        self._timed = np.array([(self.times >= a) & (self.times <= b) for a, b in [*spans, (0, times[-1])]])
+        reached = _fallen(self._levels)[-1] + 3
+        self._depths = np.reshape([span for span in _DEPTHS_DB if span[1] < reached], (-1, 2))
+        rates = self._slopes(self._levels)
         self.rate = max(float(np.median(rates)), 0.5 * partial.rate)
-        self._rates = rates.clip(self.rate / 1.4, self.rate * 3)
+        # A beat can leave a span level, which no loss could follow.
+        self._rates = rates.clip(self.rate / 1.25, self.rate * 3)
+        self._shares = np.repeat([1.0, 3.0], [len(self._timed), len(self._depths)])
+        self._shares = np.sqrt(self._shares / self._shares.sum())
+
+    def _slopes(self, levels: np.ndarray) -> np.ndarray:
+        """In dB a second. Spans between depths have soft ends, so that they move smoothly with the levels."""
+        times, fallen = self.times[: len(levels)], _fallen(levels)
+        inside = np.clip(np.minimum(fallen - self._depths[:, :1], self._depths[:, 1:] - fallen) + 1, 1e-6, 1)
+        weights = np.concatenate([self._timed[:, : len(levels)], inside])
+        centred = times - (weights @ times / weights.sum(axis=1))[:, None]
+        return -(weights * centred) @ levels / (weights * centred**2).sum(axis=1)
 
     def misses(self, heard: np.ndarray) -> np.ndarray:
         """``heard`` is the model's level at ``times``."""
         levels, later = np.split(heard, [len(self._levels)])
-        errors = np.log(np.maximum(self._lines @ levels / self._rates, 0.05))
+        errors = np.log(np.maximum(self._slopes(heard) / self._rates, 0.05))
         apart = levels - self._levels
         parts = (
-            errors * (1 + 3 * abs(errors)) / np.sqrt(len(errors)),
+            errors * (1 + 8 * abs(errors)) * self._shares,
             0.02 * (apart - apart.mean()) / np.sqrt(len(apart)),
-            0.015 * np.maximum(later - levels[0] - self._onwards, 0),  # a beat must not bring it back
+            # A beat must not be used to mimic a fall, and then bring the partial back.
+            0.08 * np.maximum(later - levels[0] - self._onwards, 0) / np.sqrt(len(later)),
         )
         return self._weight * np.concatenate(parts)
 
@@ -113,9 +125,11 @@ class _Losses:
             amplitudes = abs(np.exp(up * course.times) + sideways * np.exp(across * course.times))
             parts.append(course.misses(decibels(amplitudes**2)))
         # Of two fits that sound alike, the one with less in its table is the better on other keys.
+        own = self.own_rates(np.exp(x[0]), x[1])
+        parts.append([0.5 * np.log(own / self.rates)[:5].max()])
         vertical, across, offset = x[3:].reshape(3, -1)
         return np.concatenate(
-            [*parts, 0.004 * (vertical + across), 0.004 * (vertical - across), 0.05 * offset]
+            [*parts, 0.004 * (vertical + across), 0.05 * np.log((1 + vertical) / (1 + across)), 0.05 * offset]
         )
 
 

@@ -11,6 +11,7 @@ from synth.fitting.recording import RATE, Note, decibels, frames_of
 
 _CEILINGS_HZ = (5000.0, 5500.0)  # the usual ones for men and for women; a fit should hold under both
 _HIGHEST_BAND_HZ = 9000.0
+_DISPUTED = 0.4  # between the logarithms of F2 under the two
 _LOUD_DB = 9
 _MARGIN_FRAMES = 15  # a vowel's ends are loud before its pitch is clear
 _LOWEST_HZ, _HIGHEST_HZ = 45.0, 1100.0  # that people sing
@@ -68,7 +69,11 @@ def find_vowel(note: Note) -> Vowel:
     spectra = prediction.power_spectra(frames_of(note.samples, round(WINDOW_SECONDS * RATE))[loud], RATE)
     formants = hearing.formants(spectra)
     typical = np.median(formants, axis=0)
-    distances = abs(formants - typical)[:, 0, :3].sum(axis=1)
+    if abs(typical[1, 1] - typical[0, 1]) > _DISPUTED:
+        # Too few poles for the wider band: one has taken two close formants, and F3 passes for F2.
+        del hearing.ceilings[1]
+        typical = typical[:1]
+    distances = abs(formants[:, 0] - typical[0])[:, :3].sum(axis=1)
     steady = spectra[distances <= np.median(distances)]
     power = np.mean(steady / steady.sum(axis=1, keepdims=True), axis=0)
     if power[round((pitch_hz + max(pitch_hz / 2, 150)) / BIN_HZ) :].max() < 1e-4 * power.max():

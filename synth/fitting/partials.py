@@ -12,6 +12,7 @@ _MOST_PARTIALS = 40
 _HIGHEST_HZ = 9000.0
 _PROMINENCE_DB = 12  # over the spectrum between partials
 _DEEPEST_DB = 45  # a partial is followed until it has fallen this far
+_LEAST_FALL_DB = 5
 _RANGE_DB = 85  # or is this far below the strongest
 _FEWEST_POINTS = 6
 
@@ -91,7 +92,10 @@ def follow(samples: np.ndarray, rate: int, pitch_hz: float, frequencies: dict[in
         clear = np.flatnonzero(sliding_window_view(levels > floor, 4).all(axis=1))
         if len(clear) and clear[-1] + 4 >= _FEWEST_POINTS:
             end = clear[-1] + 4
-            partials.append(Partial(number, frequency, times[:end], levels[:end]))
+            partial = Partial(number, frequency, times[:end], levels[:end])
+            # One that is lost after so slight a fall was never far enough above the noise to judge.
+            if end > 0.8 * len(levels) or partial.rate * times[end] > _LEAST_FALL_DB:
+                partials.append(partial)
     return partials
 
 

@@ -1,6 +1,9 @@
 """A plucked note to a string preset: stiffness, then losses, then the pluck and the body."""
 
+import math
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.optimize import least_squares
 
 from synth.errors import FitError
@@ -26,6 +29,8 @@ def fit_pluck(note: Note) -> tuple[Preset, float, tuple[float | None, ...], floa
     """The preset, the recording's pitch, its first partials' decay times, and its stiffness."""
     samples, pitch_hz = _ringing(note), float(np.median(note.pitches[note.pitched]))
     frequencies = find_frequencies(samples, RATE, pitch_hz, note.band_hz)
+    if (step := math.gcd(*frequencies)) > 1:  # a very high note's period was taken for several
+        pitch_hz, frequencies = step * pitch_hz, {number // step: hz for number, hz in frequencies.items()}
     heard = follow(samples, RATE, pitch_hz, frequencies)
     if not heard:
         raise FitError("is too short to show how its partials die. Record the note again, and let it ring.")
@@ -36,10 +41,8 @@ def fit_pluck(note: Note) -> tuple[Preset, float, tuple[float | None, ...], floa
     if partials[0].number == 1:
         first_hz = partials[0].hz
     key = round(key_of(first_hz))
-    scale = hz_of(key) / first_hz
 
-    preset = with_nearest(Preset.of_model("string"), {**_PLAIN, "stiffness": stiffness * C4_HZ / hz_of(key)})
-    played = _played_frequencies(preset, key, partials, scale)
+    preset, played = _fit_stiffness(key, partials, stiffness)
     preset = fit_decay(preset, partials, hz_of(key), played)
     seconds = max(_OPENING_SECONDS, 8 / first_hz)
     wanted = opening_levels(samples, RATE, np.array([each.hz for each in partials]), seconds)
@@ -54,11 +57,12 @@ def fit_pluck(note: Note) -> tuple[Preset, float, tuple[float | None, ...], floa
 
 def _ringing(note: Note) -> np.ndarray:
     """From the pluck until the next sound, or until a hand or a fade cuts the note short."""
-    levels = note.levels[note.onset :]
+    # A low note's level ripples with each period.
+    levels = sliding_window_view(np.pad(note.levels[note.onset :], 2, "edge"), 5).max(axis=1)
     peak = int(levels[:15].argmax())
     after = levels[peak:]
     louder = np.flatnonzero((after > np.minimum.accumulate(after) + 9) & (after > after[0] - 35))
-    end = peak + (int(louder[0]) - 4 if len(louder) else len(after) - 2)
+    end = peak + (int(louder[0]) - 2 if len(louder) else len(after) - 2)
     # Damping shows as a fall, over a tenth of a second, far steeper than the note's own until then.
     frames = np.arange(peak + 20, end - 10)
     so_far = (levels[peak] - levels[frames]) / (frames - peak)
@@ -69,11 +73,22 @@ def _ringing(note: Note) -> np.ndarray:
     return note.samples[note.onset * HOP : (note.onset + end) * HOP]
 
 
-def _played_frequencies(preset: Preset, key: int, partials: list[Partial], scale: float) -> np.ndarray:
-    """Where the model has the same partials. Its allpasses follow a stiff string's only so far up."""
-    bright = preset.with_values({"brightness": 1, "hardness": 1, "pluck_position": 0.03, "level": -20})
-    found = find_frequencies(audition(bright, key, 0.5), PLAYING_RATE, hz_of(key), RATE / 2)
-    return np.array([found.get(each.number, each.hz * scale) for each in partials])
+def _fit_stiffness(key: int, partials: list[Partial], stiffness: float) -> tuple[Preset, np.ndarray]:
+    """A string that measures as stiff, and its frequencies for the same partials.
+
+    The model's allpasses follow a stiff string only so far up, so it may have to be asked for more.
+    """
+    hz, numbers = hz_of(key), np.array([each.number for each in partials])
+    ideal = hz * numbers * np.sqrt((1 + stiffness * numbers**2) / (1 + stiffness))
+    more = 1.0
+    for _ in range(3):
+        values = {**_PLAIN, "stiffness": more * stiffness * C4_HZ / hz}
+        preset = with_nearest(Preset.of_model("string"), values)
+        bright = preset.with_values({"brightness": 1, "hardness": 1, "pluck_position": 0.03, "level": -20})
+        found = find_frequencies(audition(bright, key, 0.5), PLAYING_RATE, hz, RATE / 2)
+        played = {number: found.get(number, guess) for number, guess in zip(numbers, ideal, strict=True)}
+        more = float(np.clip(more * stiffness / (stiff_series(played)[1] + 1e-9), 0.5, 2.5))
+    return preset, np.array(list(played.values()))
 
 
 def _pluck_position(numbers: np.ndarray, levels: np.ndarray) -> float:

@@ -17,7 +17,7 @@ _SEARCHED_SECONDS = 120
 _BEFORE_SECONDS, _AFTER_SECONDS = 4, 8  # kept around the loudest moment
 _SILENCE = 1e-7  # of full scale: about one step of 24 bits
 _RUMBLE_HZ = 20.0
-_LOWEST_HZ, _HIGHEST_HZ = 27.0, 2200.0
+_LOWEST_HZ, _HIGHEST_HZ = 26.0, 2200.0
 _PITCH_WINDOW, _LONGEST_LAG = RATE // 25, int(RATE / _LOWEST_HZ)
 _MOST_APERIODIC = 0.35  # share of a frame's power that does not repeat
 _FEWEST_FRAMES = 6
@@ -56,7 +56,10 @@ class Note:
         """A string is loudest at once, then fades, and holds its pitch more steadily than any singer."""
         levels = self.levels[self.onset : self.pitched[-1] + 1]
         cents = 1200 * np.log2(self.pitches[self.pitched])
-        early, middle, *_ = (np.mean(part) for part in np.array_split(levels, 4))
+        fading = levels[levels[:10].argmax() :]
+        if len(fading) < 2 * _FEWEST_FRAMES:
+            return False
+        early, middle, *_ = (np.mean(part) for part in np.array_split(fading, 4))
         return bool(
             levels[:10].max() > levels.max() - 2
             and early - middle > 0.5

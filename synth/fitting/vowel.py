@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 
 from synth.bank import load_factory_preset
 from synth.fitting import prediction
-from synth.fitting.audition import PLAYING_RATE, audition, finish, short, with_nearest
+from synth.fitting.audition import PLAYING_RATE, VELOCITY, audition, finish, short, with_nearest
 from synth.fitting.formants import Vowel, find_vowel
 from synth.fitting.prediction import WINDOW_SECONDS
 from synth.fitting.recording import Note, key_of
@@ -29,22 +29,25 @@ _CONTROLS = {
 }
 # Side pockets of the throat put a dip above the formants. A tube cannot, so the tone section may stand in.
 _NOTCH = {"tone_frequency": (3000.0, 6500.0), "tone_band": (0.0, 1.0), "tone_high": (0.0, 1.0)}
-_SEMITONES_DOWN = (0, 4, 8)  # the vowel should stay the same on other keys, whose harmonics lie elsewhere
+# Semitones below the recording, and velocity. The vowel should be the same wherever the harmonics fall.
+_OTHER_NOTES = ((3, 80), (5.5, 105), (8, 100))
 _HIGHEST_CLEAR_HZ = 250.0  # above this pitch, what prediction finds is the harmonics themselves
 _FORMANT_WEIGHTS = np.array([80.0, 80.0, 15.0, 6.0])  # for errors in their logarithms, against decibels
 _TUBE_WEIGHT = 5.0
-_CLOSE, _FAR = 0.05, 0.09
-_RETRIES = 7
+_CLOSE, _FAR = 0.06, 0.08
+_RETRIES = 2
+_FIXED = {"free_form": 1, "breath_noise": 0.12}  # any breathier, and it would blur the weak formants
 _SETTLING_SECONDS = 0.03
 _SEARCH = {"bounds": (1, 2), "diff_step": 3e-3, "x_scale": 0.1, "ftol": 0.02, "loss": "soft_l1", "f_scale": 6}
 
 
-def _spectrum(preset: Preset, pitch: float) -> np.ndarray:
+def _spectrum(preset: Preset, pitch: float, velocity: int) -> np.ndarray:
     """Two frames half a period apart, so that it does not matter where the pulses fall."""
     key, length = round(pitch), round(WINDOW_SECONDS * PLAYING_RATE)
     shift = round(PLAYING_RATE / 880 * 2 ** ((69 - pitch) / 12))
-    quick = preset.with_values({"attack": 0.005, "transpose": pitch - key, "level": -20})
-    samples = audition(quick, key, _SETTLING_SECONDS + (length + shift) / PLAYING_RATE)
+    # Without breath noise, or the search would fit one stretch of it.
+    quick = preset.with_values({"attack": 0.005, "breath_noise": 0, "transpose": pitch - key, "level": -20})
+    samples = audition(quick, key, _SETTLING_SECONDS + (length + shift) / PLAYING_RATE, velocity)
     frames = np.stack([samples[-length:], samples[-length - shift : -shift]])
     return prediction.power_spectra(frames, PLAYING_RATE).mean(axis=0)
 
@@ -74,20 +77,19 @@ class _Search:
         guess = np.append(_stretched(log_areas, _KNOTS), [given[name] for name in controls])
         self._start = 1 + np.clip((guess - self._low) / self._spread, 0.05, 0.95)
         pitch = key_of(vowel.pitch_hz)
-        self._pitches = [
-            pitch - down for down in (_SEMITONES_DOWN if vowel.pitch_hz < _HIGHEST_CLEAR_HZ else (0,))
-        ]
+        others = _OTHER_NOTES if vowel.pitch_hz < _HIGHEST_CLEAR_HZ else ()
+        self._notes = [(pitch, VELOCITY), *((pitch - down, velocity) for down, velocity in others)]
         self._trust = np.clip(1 + vowel.levels / 80, 0.3, 1) * 3 / np.sqrt(len(vowel.levels))
 
     def _preset(self, place: np.ndarray) -> Preset:
         values = self._low + (place - 1) * self._spread
         areas = [short(area) for area in np.exp(_stretched(values[:_KNOTS], _CYLINDERS))]
         controls = dict(zip(self._controls, values[_KNOTS:], strict=True))
-        return with_nearest(self._plain, {**controls, "free_form": 1}).with_tables({"areas": areas})
+        return with_nearest(self._plain, {**controls, **_FIXED}).with_tables({"areas": areas})
 
     def _misses(self, place: np.ndarray, by_ear: bool) -> np.ndarray:
         preset, vowel, hearing = self._preset(place), self._vowel, self._vowel.hearing
-        spectra = np.stack([_spectrum(preset, pitch) for pitch in self._pitches[: None if by_ear else 1]])
+        spectra = np.stack([_spectrum(preset, *each) for each in self._notes[: None if by_ear else 1]])
         apart = hearing.levels(spectra[0]) - vowel.levels
         parts = [
             self._trust * (apart - np.average(apart, weights=self._trust**2)),
@@ -103,10 +105,10 @@ class _Search:
         return np.concatenate(parts, axis=None)
 
     def _worst(self, preset: Preset) -> float:
-        """The largest error in the logarithm of F1 or F2. The second ceiling's count for less."""
-        spectra = np.stack([_spectrum(preset, pitch) for pitch in self._pitches])
+        """The largest error in the logarithm of F1 or F2."""
+        spectra = np.stack([_spectrum(preset, *each) for each in self._notes])
         errors = abs(self._vowel.hearing.formants(spectra) - self._vowel.formants)[:, :, :2]
-        return float(errors[:, 0].max() + np.minimum(errors[:, 1], 0.15).max(axis=-1).mean() / 3)
+        return float(errors.max())
 
     def run(self, retries: int) -> tuple[float, Preset]:
         """The best preset and its worst error. While that is large, it tries again from nearby."""
