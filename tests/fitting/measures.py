@@ -4,7 +4,7 @@ import numpy as np
 import parselmouth
 import soundfile
 
-from tests.listening import envelope, hz, level, note, partial
+from tests.listening import envelope, hz, partial
 from tests.shared_data import SHARED
 
 VOWELS = ("arm", "beat", "bid", "calm", "cat", "four", "who")
@@ -48,8 +48,3 @@ def decay_rates(samples, rate, key, seconds=None, depths=None):
             chosen = (times >= seconds[0]) & (times <= seconds[1]) & (fallen < 45)
         rates.append(-np.polyfit(times[chosen], levels[chosen], 1)[0])
     return np.array(rates)
-
-
-def bank_level(preset):
-    low, high = preset.key_range
-    return level(np.concatenate([note(preset, key, 90, 0.4) for key in range(low + 8, high - 7, 4)]))

@@ -8,8 +8,8 @@ import soundfile
 from scipy import signal
 
 import synth
-from tests.fitting.measures import GUITAR_KEYS, bank_level, decay_rates, read, recording
-from tests.listening import RATES, detuning, engine_for, level, note, off, on, play
+from tests.fitting.measures import GUITAR_KEYS, decay_rates, read, recording
+from tests.listening import RATES, detuning, engine_for, level, loudness, note, off, on, play
 from tests.shared_data import needs_shared
 
 guitar_notes = pytest.mark.parametrize("name", GUITAR_KEYS)
@@ -41,7 +41,7 @@ def test_the_first_five_partials_decay_within_a_quarter_of_the_recordings(name):
 @guitar_notes
 def test_the_preset_is_playable_over_its_range(name):
     preset = fit_of(name).preset
-    assert bank_level(preset) == pytest.approx(bank_level(NYLON), abs=2)
+    assert loudness(preset) == pytest.approx(loudness(NYLON), abs=1)
     assert synth.audit_preset(preset, rounds=1).passed
     for key in range(*preset.key_range, 3):
         notes = [note(preset, key, 90, 0.4, rate) for rate in RATES]

@@ -8,8 +8,8 @@ import soundfile
 from scipy import signal
 
 import synth
-from tests.fitting.measures import VOWELS, bank_level, praat_formants, read, recording
-from tests.listening import centroid, note
+from tests.fitting.measures import VOWELS, praat_formants, read, recording
+from tests.listening import centroid, loudness, note
 from tests.shared_data import needs_shared
 
 
@@ -36,7 +36,7 @@ def test_f1_and_f2_are_within_a_tenth_of_the_recordings(name):
 def test_the_preset_is_playable(name):
     fit = fit_of(name)
     assert fit.preset.key_range[0] <= fit.key - 12 and fit.key + 12 <= fit.preset.key_range[1]
-    assert bank_level(fit.preset) == pytest.approx(bank_level(synth.load_preset("voice")), abs=2)
+    assert loudness(fit.preset) == pytest.approx(loudness(synth.load_preset("voice")), abs=1)
     assert synth.audit_preset(fit.preset, rounds=1).passed
 
 
