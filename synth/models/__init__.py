@@ -1,8 +1,9 @@
 """The registry of instrument models. Each has a kernel in the module of the same name in ``synth.kernel``."""
 
 from synth.models.base import Model
-from synth.models.piano import PIANO
+from synth.models.bowed import BOWED
 from synth.models.brass import BRASS
+from synth.models.piano import PIANO
 from synth.models.reed import REED
 from synth.models.string import STRING
 from synth.models.voice import VOICE
@@ -13,5 +14,6 @@ _IN_ORDER = (
     REED,
     PIANO,
     BRASS,
+    BOWED,
 )
 MODELS: dict[str, Model] = {model.name: model for model in _IN_ORDER}
