@@ -3,6 +3,8 @@
 from synth.models.base import Model
 from synth.models.bowed import BOWED
 from synth.models.brass import BRASS
+from synth.models.cone import CONE
+from synth.models.flute import FLUTE
 from synth.models.piano import PIANO
 from synth.models.reed import REED
 from synth.models.string import STRING
@@ -15,5 +17,7 @@ _IN_ORDER = (
     PIANO,
     BRASS,
     BOWED,
+    CONE,
+    FLUTE,
 )
 MODELS: dict[str, Model] = {model.name: model for model in _IN_ORDER}

@@ -1,0 +1,37 @@
+"""What the cone and the flute share: a parameter, and how their spans of air are drawn and respond."""
+
+import numpy as np
+
+from synth.kernel.layout import F64, record
+from synth.models.acoustics import TURN_VALUES, allpass
+from synth.models.reed import SOUND_SPEED
+from synth.parameters import Parameter
+from synth.shapes import Tube
+
+SECTIONS = 32  # in a drawing
+
+SHADING = Parameter(-1, 1, 0, "", "A hand over the open end, which flattens and dulls. It is not tuned out.")
+
+PIPE_PICTURE = record(lines=(F64, 2), tuning=(TURN_VALUES, 2), end=TURN_VALUES, waves=(F64, 2 * SECTIONS))
+
+
+def bore_filters(pipe: np.void, delay: np.ndarray) -> np.ndarray:
+    """All of the bore's round trip but its line and its signs: the tuning allpass and the open end."""
+    return allpass(pipe["tuning"][0], delay) * 0.5 * (1 + allpass(pipe["end"], delay))
+
+
+def drawn(
+    pipe: np.void, rate: int, ends: tuple[str, str], radii_mm: np.ndarray, range_mm: tuple[float, float]
+) -> Tube:
+    """The line is the bore's whole round trip: its newer half is the way out."""
+    newer, older = np.split(pipe["waves"], 2)
+    areas = radii_mm**2
+    return Tube(
+        ends=ends,
+        edges_mm=np.linspace(0, 500 * SOUND_SPEED * pipe["lines"][0] / rate, SECTIONS + 1),
+        radii_mm=radii_mm,
+        radius_range_mm=range_mm,
+        reflections=-np.diff(areas) / (areas[:-1] + areas[1:]),
+        outgoing=newer,
+        returning=older[::-1],
+    )
