@@ -1,5 +1,6 @@
 """The registry of instrument models. Each has a kernel in the module of the same name in ``synth.kernel``."""
 
+from synth.models.bar import BAR
 from synth.models.base import Model
 from synth.models.bowed import BOWED
 from synth.models.brass import BRASS
@@ -19,5 +20,6 @@ _IN_ORDER = (
     BOWED,
     CONE,
     FLUTE,
+    BAR,
 )
 MODELS: dict[str, Model] = {model.name: model for model in _IN_ORDER}
