@@ -14,8 +14,8 @@ from gui.settings import Settings
 from gui.sound import Sound
 
 MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi", ".smf")
-_KINDS = f"MIDI files ({' '.join('*' + suffix for suffix in MIDI_SUFFIXES)});;All files (*)"
 _DRUM_CHANNEL = 9
+_KINDS = f"MIDI files ({' '.join('*' + suffix for suffix in MIDI_SUFFIXES)});;All files (*)"
 
 
 class Transport(QObject):
@@ -65,7 +65,7 @@ class Transport(QObject):
         elif self.score is None:
             self.choose()
         else:
-            self._sound.play(self.score)
+            self._play(self.score)
 
     def record_or_stop(self) -> None:
         if self.is_recording:
@@ -89,6 +89,11 @@ class Transport(QObject):
             dialog.finished.connect(self._forget_export)
             dialog.show()
 
+    def _play(self, score: synth.Score) -> None:
+        # A device's player lends the file a kit. The silent one would show its drums as notes of the preset.
+        silent = self._sound.device is None and len(score.channels) > 1
+        self._sound.play(score.without_channel(_DRUM_CHANNEL) if silent else score)
+
     def _forget_export(self) -> None:
         if self.export_dialog:
             self.export_dialog.deleteLater()
@@ -97,17 +102,12 @@ class Transport(QObject):
     def _take_score(self, path: Path, score: synth.Score, then: str) -> None:
         if path != self._reading:
             return
-        warnings = list(score.warnings)
-        if _DRUM_CHANNEL in score.channels and len(score.channels) > 1:
-            # Not left to the player, since a keyboard may be using that channel.
-            score = score.without_channel(_DRUM_CHANNEL)
-            warnings.append("channel 10, the drum channel, is skipped")
-        for warning in warnings if score.note_count else ["it has no notes"]:
+        for warning in score.warnings if score.note_count else ["it has no notes"]:
             self.notice.emit(f"{path.name}: {warning}.")
         self.path, self.score = path, score
         self.changed.emit()
         if then == "play":
-            self._sound.play(score)
+            self._play(score)
         else:
             self.export()
 

@@ -30,7 +30,7 @@ from synth.kernel.layout import (
     UNMAPPED,
     Command,
 )
-from synth.kernel.midi_numbers import UNBINDABLE, Control, Status
+from synth.kernel.midi_numbers import LEND_KIT, UNBINDABLE, Control, Status
 from synth.models import MODELS
 from synth.names import fold
 from synth.patch import design_patch, model_number
@@ -47,6 +47,8 @@ if TYPE_CHECKING:
     from synth.midi import Tuning
 
 _LET_GO = (Control.SUSTAIN, Control.SOSTENUTO, Control.ALL_NOTES_OFF)
+_DRUM_KIT = "drum-kit"
+_NO_KIT = -1
 _NO_EVENTS = np.empty(0, EVENT)
 
 
@@ -75,7 +77,8 @@ class Engine:
         polyphony: How many notes may sound before one is stolen, 1 to 256.
         dry: Turn off effects, and the preset's own vibrato and drift.
         tuning: From ``read_tuning``. Equal temperament at A = 440 Hz without one.
-        drum_channel: Whether channel 10 is for drums, whose notes are skipped. By default, in General MIDI.
+        drum_channel: Whether channel 10, and any that a file gives to drums, play ``drum-kit``, or
+            ``preset`` if that is a kit. By default, in General MIDI. A resonator skips their notes.
         values: Parameters to change, in each preset that has them.
         resonator: Notes are not plucked or blown. A held one lets in the sound given to ``process``.
 
@@ -104,6 +107,10 @@ class Engine:
         self._polyphony = _whole_number("The polyphony", polyphony, 1, MAX_POLYPHONY)
         names = list(dict.fromkeys(PROGRAMS))
         presets = [load_factory_preset(name) for name in names] if preset is None else [_as_preset(preset)]
+        has_drums = preset is None if drum_channel is None else bool(drum_channel)
+        has_kit = has_drums and not resonator
+        if has_kit and (preset is None or presets[0].pitched):
+            presets.append(load_factory_preset(_DRUM_KIT))
         for name, value in (values or {}).items():
             changes = _checked(presets, name, value)
             presets = [p.with_values(dict([changes[p.model]])) if p.model in changes else p for p in presets]
@@ -118,10 +125,11 @@ class Engine:
         self._patches, self._bindings = PatchSlots(state), BindingSlots(state)
         state["dry"], state["general_midi"] = bool(dry), preset is None
         state["resonating"] = bool(resonator)
-        state["drum_channel"] = preset is None if drum_channel is None else bool(drum_channel)
+        state["drum_channel"] = self._has_drums = has_drums
         state["home_pitches"] = _pitches(tuning)
         slots = [self._patches.load(each, design_patch(each, self._rate), ticket=1) for each in presets]
         state["programs"] = [slots[names.index(name)] for name in PROGRAMS] if preset is None else slots[0]
+        state["drum_patch"] = slots[-1] if has_kit else _NO_KIT
         state["obeyed"] = self._tickets = 1
         self._instance.process(_NO_EVENTS, 0)
 
@@ -141,7 +149,7 @@ class Engine:
 
     @property
     def skipped_notes(self) -> int:
-        """How many notes have been sent to the drum channel."""
+        """How many notes a resonator has been sent on drum channels, where it has no kit."""
         return int(self._state["skipped_notes"])
 
     def energy(self) -> int:
@@ -174,7 +182,8 @@ class Engine:
     def set_preset(self, preset: "Preset | str | PathLike[str]", *, channel: int | None = None) -> None:
         """Give one channel (0 to 15), or all, a preset for the notes to come. Ringing notes keep theirs.
 
-        Given to all, it also ends General MIDI: program changes are then ignored.
+        Given to all, it also ends General MIDI: program changes are then ignored. Drum channels keep their
+        kit, unless this is one.
         """
         preset = _as_preset(preset)
         self._assign(preset, design_patch(preset, self._rate), channel)
@@ -185,6 +194,20 @@ class Engine:
         Without ``retune`` a reed keeps the tuning that it has, which saves a tenth of a second in a drag.
         """
         self._replace(preset, design_patch(preset, self._rate, retune))
+
+    def lend_drums(self, lent: bool) -> None:
+        """Give drum channels to an engine that has none, as for one piece, or take them away again.
+
+        The kit is lent as it is: ``set`` without a channel leaves it alone.
+        """
+        if self._has_drums or self._state["resonating"]:
+            return
+        kit = load_factory_preset(_DRUM_KIT)
+        with self._lock:
+            ticket = self._tickets + 1
+            slot = self._patches.load(kit, design_patch(kit, self._rate), ticket) if lent else _NO_KIT
+            self._tickets = ticket
+            self._submit([event(Command.ASSIGN, LEND_KIT, slot)])
 
     def snapshot(self) -> Snapshot:
         """What the kernel is doing, after the last ``render``."""

@@ -9,6 +9,7 @@ from synth.kernel.layout import BODY_ROWS, LANES, PATCH, WORD_BITS, Mode, Source
 from synth.kernel.midi_numbers import Control
 from synth.models import MODELS
 from synth.models.base import OVERSAMPLING_SAMPLES, SHARED_PARAMETERS, Model
+from synth.models.kit import KIT, choke_groups
 from synth.parameters import Rows
 from synth.preset import Preset
 from synth.routes import octaves_in, source_number
@@ -58,6 +59,8 @@ def design_patch(preset: Preset, rate: int, voiced: bool = True) -> np.ndarray:
     model = MODELS[preset.model]
     patch = np.zeros((), PATCH)
     patch["model"], patch["pitched"] = model_number(preset.model), model.pitched
+    if model is KIT:
+        patch["choke_groups"] = choke_groups(preset.tables)
     oversampled = preset.options.get("oversampling", 1) != 1
     highest_hz = min(model.highest_hz, rate / (model.shortest_period + oversampled * OVERSAMPLING_SAMPLES))
     patch["highest_pitch"] = 69 + 12 * math.log2(highest_hz / 440)

@@ -17,7 +17,7 @@ class PatchSlots:
 
     @property
     def presets(self) -> list[Preset]:
-        """Those that a channel plays or a program can choose, or soon will."""
+        """Those that a channel plays or a program or a drum part can choose, or soon will."""
         return [self._presets[slot] for slot in sorted(self._playable())]
 
     @property
@@ -40,4 +40,4 @@ class PatchSlots:
         obeyed = self._state["obeyed"]
         self._awaited = {slot: ticket for slot, ticket in self._awaited.items() if ticket > obeyed}
         in_use = {*self._state["programs"].tolist(), *self._state["channels"]["patch"].tolist()}
-        return {*self._awaited, *in_use} & self._presets.keys()
+        return {*self._awaited, int(self._state["drum_patch"]), *in_use} & self._presets.keys()

@@ -26,7 +26,7 @@ LONGEST_TAIL_SECONDS = 3600
 class RenderSettings:
     """How to render. ``preset``, ``values``, ``tuning``, ``dry`` and the numbers go to the `Engine`."""
 
-    #: Plays every channel. With None, program changes choose the presets, as in General MIDI.
+    #: Plays every channel but the drums. With None, program changes choose, as in General MIDI.
     preset: Preset | None = None
     values: Mapping[str, float] = field(default_factory=dict)
     tuning: Tuning | None = None
@@ -101,24 +101,21 @@ def render_file(
         return Performance(engine, rate, _part(score, early, channel), score.seconds)
 
     with OutputFiles() as outputs:
-        engine = settings.make_engine(has_drums)
-        mix = perform(engine)
+        mix = perform(settings.make_engine(has_drums))
         if settings.tail is None:
             blocks = mix.until_quiet()
         else:  # a FLAC file of no frames is not valid
             blocks = mix.for_frames(max(1, mix.end_of_track + round(settings.tail * rate)))
         frames = write_audio(outputs, output, meter.watch(blocks), rate, settings.sample_format)
-        peak, skipped = meter.peak, engine.skipped_notes
+        peak = meter.peak
 
-        if stems and skipped and skipped == _count_notes(score, DRUM_CHANNEL):
-            del stems[DRUM_CHANNEL]
         for channel, path in stems.items():
             blocks = perform(settings.make_engine(has_drums), channel).for_frames(frames)
             write_audio(outputs, path, meter.watch(blocks), rate, settings.sample_format)
         meter.report(1.0)
 
-    warnings = score.warnings + _notices(score, skipped)
-    return Rendering(Path(output), stems, frames / rate, score.note_count - skipped, peak, warnings)
+    warnings = score.warnings + (() if score.note_count else ("it has no notes, so the audio is silent",))
+    return Rendering(Path(output), stems, frames / rate, score.note_count, peak, warnings)
 
 
 def stem_path(output: PathName, channel: int) -> Path:
@@ -133,21 +130,6 @@ def _part(score: Score, left_out: set[int], channel: int | None) -> Iterator[mid
         is_note = message.type in ("note_on", "note_off")
         if place not in left_out and not (is_note and channel not in (None, message.channel)):
             yield message
-
-
-def _count_notes(score: Score, channel: int) -> int:
-    return sum(m.type == "note_on" and m.velocity > 0 and m.channel == channel for m in score)
-
-
-def _notices(score: Score, skipped: int) -> tuple[str, ...]:
-    if not score.note_count:
-        return ("it has no notes, so the audio is silent",)
-    if skipped:
-        notes = "1 note" if skipped == 1 else f"{skipped:,} notes"
-        on_ten = skipped == _count_notes(score, DRUM_CHANNEL)
-        place = "channel 10, the drum channel" if on_ten else "the channels that it gives to drums"
-        return (f"skipped {notes} on {place}, since there is no drum kit",)
-    return ()
 
 
 class _Meter:

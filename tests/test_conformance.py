@@ -90,7 +90,7 @@ def test_portamento_control(hear):
 
 def test_the_drum_part_moves(hear):
     samples = hear("test-sysex-gs-40-1x-15-drum-part-change")
-    assert not samples[: 3 * 48000].any()
+    assert samples[: 3 * 48000].any()
     check_scale(samples, [48, 52, 55, 60], 3)
 
 

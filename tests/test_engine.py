@@ -166,11 +166,11 @@ def test_every_program_plays_and_a_chosen_preset_ignores_them():
         assert np.array_equal(samples, play(engine_for(PROGRAMS[number]), 0.1, program(0), on(60)))
 
 
-def test_channel_10_is_skipped_in_general_midi_only():
+def test_channel_10_is_the_kit_in_general_midi_only():
     general, chosen = engine_for(None), engine_for("harp")
-    assert not play(general, 0.1, on(40, channel=9)).any()
-    assert play(chosen, 0.1, on(40, channel=9)).any()
-    assert (general.skipped_notes, chosen.skipped_notes) == (1, 0)
+    for engine, model in ((general, "kit"), (chosen, "string")):
+        assert play(engine, 0.1, on(40, channel=9)).any()
+        assert (engine.snapshot().model, engine.skipped_notes) == (model, 0)
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH)

@@ -76,11 +76,12 @@ def test_the_stem_of_an_mpe_member_follows_the_master_pedal(render):
 
 
 @pytest.mark.parametrize("preset", [None, GUITAR])
-def test_drums_are_skipped_with_a_notice_and_get_no_stem(render, preset):
+def test_drums_play_the_kit_and_get_a_stem(render, preset):
     rendering, audio = render([*note(0, 0.1, 60, 9), *note(0.2, 0.3)], preset=preset, stems=True)
-    assert "skipped 1 note on channel 10" in rendering.warnings[0]
-    assert (rendering.notes, list(rendering.stems)) == (1, [0])
-    assert peak(audio, RATE, 0, 0.2) == 0
+    assert (rendering.warnings, rendering.notes, list(rendering.stems)) == ((), 2, [0, 9])
+    stems = [soundfile.read(path)[0] for path in rendering.stems.values()]
+    assert peak(stems[0], RATE, 0, 0.2) == 0 and peak(stems[1], RATE, 0, 0.2) > 0.02
+    np.testing.assert_allclose(sum(stems), audio, atol=1e-3)
 
 
 def test_a_chosen_preset_plays_a_file_that_has_only_channel_10(render):

@@ -4,7 +4,7 @@ from synth.kernel.jit import inline, routine
 from synth.kernel.layout import CHANNELS, KEYS, UNMAPPED, Mode, Stage
 from synth.kernel.memory import Record
 from synth.kernel.midi_numbers import Control
-from synth.kernel.voices import group_of, leads, listen, pitch_of, start_voice
+from synth.kernel.voices import choke, group_of, leads, listen, pitch_of, start_voice
 from synth.models.base import common_index
 
 GLIDE = common_index("glide")
@@ -24,6 +24,8 @@ def _lift_key(kernel: Record, voice: Record) -> None:
 @inline
 def _mode(kernel: Record, channel: Record) -> int:
     patch = kernel.patches[channel.patch]
+    if not patch.pitched:
+        return Mode.POLY.value
     if channel.controllers[Control.LEGATO.value] >= 64:
         return Mode.LEGATO.value
     if channel.mono == 0:
@@ -68,14 +70,29 @@ def _clear_the_way(kernel: Record, channel_index: int, key: int, source: int) ->
     return heir, caught
 
 
+@inline
+def _choke_rivals(kernel: Record, channel_index: int, key: int) -> None:
+    """As a hi-hat that closes stops the open one."""
+    patch = kernel.channels[channel_index].patch
+    groups = kernel.patches[patch].choke_groups
+    for index in range(kernel.voices_used if groups[key] else 0):
+        voice = kernel.voices[index]
+        other = voice.stage != Stage.FREE and voice.channel == channel_index and voice.key != key
+        if other and kernel.patches[kernel.parts[voice.part].patch].choke_groups[voice.key] == groups[key]:
+            choke(kernel, voice)
+
+
 @routine
 def _play(kernel: Record, channel_index: int, key: int) -> None:
     channel = kernel.channels[channel_index]
     pitch = pitch_of(kernel, channel_index, key, channel.patch)
-    source = channel.controllers[Control.PORTAMENTO_FROM.value]
+    pitched = kernel.patches[channel.patch].pitched
+    source = channel.controllers[Control.PORTAMENTO_FROM.value] if pitched else -1
     channel.controllers[Control.PORTAMENTO_FROM.value] = -1
     origin = channel.last_pitch if source < 0 else pitch_of(kernel, channel_index, source, channel.patch)
-    gliding = (source >= 0 or channel.controllers[Control.PORTAMENTO.value] >= 64) and origin != UNMAPPED
+    wanted = source >= 0 or channel.controllers[Control.PORTAMENTO.value] >= 64
+    gliding = wanted and pitched != 0 and origin != UNMAPPED
+    _choke_rivals(kernel, channel_index, key)
     heir, caught = _clear_the_way(kernel, channel_index, key, source)
     if heir >= 0:
         voice = kernel.voices[heir]
@@ -93,9 +110,9 @@ def _play(kernel: Record, channel_index: int, key: int) -> None:
 @routine
 def note_on(kernel: Record, channel_index: int, key: int, velocity: int) -> None:
     channel = kernel.channels[channel_index]
-    if channel.drums:
+    if channel.drums and kernel.drum_patch < 0:
         kernel.skipped_notes += 1
-    elif kernel.pitches[key] != UNMAPPED:
+    elif pitch_of(kernel, channel_index, key, channel.patch) != UNMAPPED:
         if 0 <= channel.struck[key] < kernel.now:
             channel.restruck[key] = kernel.now
         channel.struck[key], channel.last_velocity = kernel.now, velocity / 127

@@ -1,7 +1,7 @@
 """What each channel message does."""
 
 from synth.kernel import keys
-from synth.kernel.channels import DRUMS_BY_SYSEX, assign, reset_channels, reset_controllers
+from synth.kernel.channels import DRUMS_BY_SYSEX, assign, reset_channels, reset_controllers, set_drums
 from synth.kernel.jit import inline, routine
 from synth.kernel.learn import follow_binding
 from synth.kernel.memory import Record
@@ -61,8 +61,8 @@ def _change_program(kernel: Record, index: int, program: int) -> None:
     channel = kernel.channels[index]
     bank = channel.controllers[Control.BANK.value]
     if kernel.drum_channel and bank >= 0 and index != DRUM_CHANNEL and channel.drums != DRUMS_BY_SYSEX:
-        channel.drums = bank == _GM2_DRUM_BANK or (kernel.xg and bank >= _XG_DRUM_BANK)
-    if kernel.general_midi:
+        set_drums(kernel, index, 1 if bank == _GM2_DRUM_BANK or (kernel.xg and bank >= _XG_DRUM_BANK) else 0)
+    if kernel.general_midi and not channel.drums:
         assign(kernel, index, kernel.programs[program])
 
 

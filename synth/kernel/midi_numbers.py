@@ -4,6 +4,7 @@ from enum import IntEnum
 
 CENTRE = 8192  # of a 14-bit value
 DRUM_CHANNEL = 9
+LEND_KIT = -2  # in place of a channel: the patch assigned is for drum channels, and -1 ends them
 SYSEX_START, SYSEX_END = 0xF0, 0xF7
 
 

@@ -1,10 +1,10 @@
 """Registered parameters: bend range, tuning, vibrato range, and MPE zones."""
 
-from synth.kernel.channels import assign, store_rpn
+from synth.kernel.channels import assign, set_drums, store_rpn, usual_drums
 from synth.kernel.jit import inline
 from synth.kernel.layout import CHANNELS
 from synth.kernel.memory import Record, count
-from synth.kernel.midi_numbers import DRUM_CHANNEL, Control, Rpn
+from synth.kernel.midi_numbers import Control, Rpn
 from synth.kernel.voices import touch
 
 _MEMBER_BEND_RANGE = 48
@@ -16,10 +16,12 @@ def _configure_zone(kernel: Record, master: int, members: int) -> None:
     for index in range(CHANNELS):
         channel = kernel.channels[index]
         if abs(index - master) <= members:
-            channel.master, channel.drums = master, 0
+            channel.master = master
+            set_drums(kernel, index, 0)
             store_rpn(channel, Rpn.BEND_RANGE.value, (2 if index == master else _MEMBER_BEND_RANGE) << 7)
         elif channel.master == master or abs(channel.master - master) <= members:
-            channel.master, channel.drums = index, kernel.drum_channel and index == DRUM_CHANNEL
+            channel.master = index
+            set_drums(kernel, index, usual_drums(kernel, index))
             store_rpn(channel, Rpn.BEND_RANGE.value, 2 << 7)
         touch(kernel, index)
     assign(kernel, master, kernel.channels[master].patch)

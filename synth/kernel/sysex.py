@@ -5,7 +5,7 @@ Device numbers and tuning programs are not told apart: every message is taken as
 
 from enum import IntEnum
 
-from synth.kernel.channels import DRUMS_BY_SYSEX, reset_channels
+from synth.kernel.channels import DRUMS_BY_SYSEX, reset_channels, set_drums
 from synth.kernel.jit import inline, routine
 from synth.kernel.layout import CHANNELS, KEYS, UNMAPPED, Stage
 from synth.kernel.memory import Record, Row, count
@@ -18,6 +18,7 @@ _MASTER_VOLUME, _MASTER_FINE, _MASTER_COARSE = 1, 3, 4
 _GS_WRITE, _GS_RESET, _GS_MASTER_TUNE, _GS_KEY_SHIFT = 0x4212, 0x40007F, 0x400000, 0x400005
 _GS_PART, _GS_DRUMS, _GS_SCALE = 0x4010, 0x15, 0x40
 _XG_ON = 0x4C00007E
+_XG_PART_MODE = 0x4C080007  # with the channel in its third byte
 _NO_CHANGE = 0x7F7F7F
 _NAME_BYTES = 16
 _ALL = (1 << CHANNELS) - 1
@@ -118,12 +119,11 @@ def _roland(kernel: Record, length: int) -> None:
         kernel.master_fine = (tenths_of_a_cent - 1024) / 1000
     elif address >> 12 == _GS_PART >> 4:
         block = data[5] & 15  # the drum part comes first
-        channel = kernel.channels[
-            DRUM_CHANNEL if block == 0 else block - 1 if block <= DRUM_CHANNEL else block
-        ]
+        part = DRUM_CHANNEL if block == 0 else block - 1 if block <= DRUM_CHANNEL else block
+        channel = kernel.channels[part]
         for index in range(length - 8):
             if data[6] + index == _GS_DRUMS:
-                channel.drums = DRUMS_BY_SYSEX if kernel.drum_channel and data[7 + index] else 0
+                set_drums(kernel, part, DRUMS_BY_SYSEX if kernel.drum_channel and data[7 + index] else 0)
             elif _GS_SCALE <= data[6] + index < _GS_SCALE + 12:
                 channel.scale[data[6] + index - _GS_SCALE] = (data[7 + index] - 64) / 100
                 _retune_sounding(kernel)
@@ -145,4 +145,6 @@ def receive_byte(kernel: Record, byte: int) -> None:
         elif data[0] == _YAMAHA and _joined(data, 2, 4) == _XG_ON and length >= 7:
             reset_channels(kernel, False)
             kernel.xg = 1
+        elif data[0] == _YAMAHA and _joined(data, 2, 4) & ~0xF00 == _XG_PART_MODE and length >= 7:
+            set_drums(kernel, data[4], DRUMS_BY_SYSEX if kernel.drum_channel and data[6] else 0)
         kernel.stale = _ALL

@@ -11,6 +11,7 @@ ALL_LANES = (1 << LANES) - 1
 # The sustain pedal lifts the dampers between these two values, and is half way at 56 of 127: on a switch,
 # 64 counts as down.
 _PEDAL_UP, _PEDAL_DOWN = 24 / 127, 88 / 127
+_UNPITCHED = 60.0
 _SOFT_PEDAL = 0.2
 _SCRAMBLE = 0x9E3779B1  # 2**32 over the golden ratio
 
@@ -133,7 +134,12 @@ def take_lane(kernel: Record, voice: Record, index: int, patch: int) -> Record:
 
 @inline
 def pitch_of(kernel: Record, channel: int, key: int, patch: int) -> float:
-    """In the highest octave that the patch has, if the key is above it. UNMAPPED for a silent key."""
+    """In the highest octave that the patch has, if the key is above it. UNMAPPED for a silent key.
+
+    A kit's keys choose drums and not pitches, so no tuning reaches them.
+    """
+    if not kernel.patches[patch].pitched:
+        return _UNPITCHED
     if kernel.pitches[key] == UNMAPPED:
         return UNMAPPED
     pitch = kernel.pitches[key] + kernel.channels[channel].scale[key % 12]

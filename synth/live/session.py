@@ -17,9 +17,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import cast
 
+import numpy as np
+
 from synth import effect
 from synth.errors import WaveloomError
 from synth.kernel.layout import CHANNELS
+from synth.kernel.midi_numbers import DRUM_CHANNEL
+from synth.kernel.midi_numbers import Status as MidiStatus
 from synth.live import audio
 from synth.live.feeding import Feed, OpenResonators
 from synth.live.playback import AHEAD_SECONDS, LEAD_SECONDS, Piece, Playback
@@ -60,6 +64,12 @@ class Setup:
     feed: Feed | None
 
 
+def _has_other_channels(piece: Piece) -> bool:
+    """As in `render`, a preset plays a file's channel 10 only if there is no other."""
+    statuses = np.frombuffer(piece.data, np.uint8)[np.asarray(piece.bounds)[:-1]]
+    return bool(((statuses & 0xF0 == MidiStatus.NOTE_ON) & (statuses & 0x0F != DRUM_CHANNEL)).any())
+
+
 def _choose_devices(setup: Setup) -> tuple[audio.Input | None, audio.Output]:
     if setup.feed is None:
         return None, audio.choose_output(audio.list_outputs(), setup.device)
@@ -80,7 +90,8 @@ class Session:
         self._peak = 0.0
         self._last_frame = self._stalled = self._shed_told = 0
         self._shed_told_at = -math.inf
-        self._drums_told = False
+        self._drums_told = self._drums_lent = False
+        self._lends_drums = setup.drum_channel is None
         self.failure: str | None = None
 
         feed = setup.feed
@@ -172,6 +183,7 @@ class Session:
             self.stop()
             if self._resonators:
                 self._resonators.give_way()
+            self._lend_drums(self._lends_drums and _has_other_channels(piece))
             start = self._look().frame + round(LEAD_SECONDS * self.rate)
             self._playback = Playback(piece, start, self.engine.schedule)
             self._playback.feed(start + round(AHEAD_SECONDS * self.rate))
@@ -181,6 +193,12 @@ class Session:
             if self._playback:
                 self.engine.cancel_schedule()
                 self._playback.cut(self._look().frame)
+
+    def _lend_drums(self, lent: bool) -> None:
+        """Only while a piece plays, since a keyboard may be using channel 10."""
+        if lent or self._drums_lent:
+            self.engine.lend_drums(lent)
+        self._drums_lent = lent
 
     def record(self, take: Take) -> None:
         self.stop_recording()
@@ -269,6 +287,7 @@ class Session:
                 self._playback.feed(frame + round(AHEAD_SECONDS * self.rate))
                 if self._playback.is_over(frame):
                     self._playback = None
+                    self._lend_drums(False)
             self._hand_to_recorder()
         self._stalled = self._stalled + 1 if frame == self._last_frame else 0
         self._last_frame = frame
@@ -278,7 +297,7 @@ class Session:
             )
         if self.engine.skipped_notes and not self._drums_told:
             self._drums_told = True
-            self.notify("Notes on channel 10, the drum channel, are skipped, since there is no drum kit.")
+            self.notify("Notes on channel 10, the drum channel, are skipped, since they open no resonator.")
 
     def _look(self) -> Status:
         """The engine's status. Reading it resets the peak, so that is kept here."""

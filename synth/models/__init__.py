@@ -6,6 +6,8 @@ from synth.models.bowed import BOWED
 from synth.models.brass import BRASS
 from synth.models.cone import CONE
 from synth.models.flute import FLUTE
+from synth.models.kit import KIT
+from synth.models.mesh import MESH
 from synth.models.piano import PIANO
 from synth.models.reed import REED
 from synth.models.string import STRING
@@ -21,5 +23,7 @@ _IN_ORDER = (
     CONE,
     FLUTE,
     BAR,
+    MESH,
+    KIT,
 )
 MODELS: dict[str, Model] = {model.name: model for model in _IN_ORDER}

@@ -75,13 +75,13 @@ def test_bad_input_is_explained_and_writes_nothing(arguments, code, words):
     assert names_in(".") == ["song.mid"]
 
 
-def test_damage_and_drums_are_warnings():
+def test_damage_is_a_warning_and_drums_are_not():
     midi = save_song("song.mid", [*note(0, 0.1, channel=9), *note(0.1, 0.3)])
     midi.write_bytes(midi.read_bytes()[:-4])
     warnings = waveloom("render", midi).stderr.splitlines()
-    assert len(warnings) >= 2
+    assert warnings
     assert all(line.startswith("waveloom: warning: song.mid: ") for line in warnings)
-    assert "channel 10" in warnings[-1]
+    assert not any("channel 10" in line for line in warnings)
 
 
 @pytest.mark.parametrize("link", [os.symlink, os.link])

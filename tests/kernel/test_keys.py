@@ -134,9 +134,9 @@ def test_the_upper_zone_and_a_bend_range_sent_to_any_member():
 def test_a_zone_takes_channel_10_from_the_drums_and_the_masters_program_until_it_is_dissolved():
     engine = engine_for(None)
     play(engine, 0.3, *ZONE, mido.Message("program_change", program=71), on(60, channel=9))
-    assert (engine.driven_voices, engine.skipped_notes) == (1, 0)
-    play(engine, 0.5, off(60, 9), *rpn(6, 0), on(60, channel=9))
-    assert (engine.active_voices, engine.skipped_notes) == (0, 1)
+    assert (engine.driven_voices, engine.snapshot().model) == (1, "reed")
+    play(engine, 0.05, off(60, 9), *rpn(6, 0), on(60, channel=9))
+    assert engine.snapshot().model == "kit"
 
 
 def test_key_pressure_reaches_only_its_key():

@@ -76,14 +76,14 @@ def test_a_reset_undoes_what_midi_did_but_keeps_the_tuning_and_values_chosen_her
     "messages",
     [
         [sysex("41104212 401115 01 19")],
+        [sysex("43104c 080007 01")],
         [cc(0, 120), mido.Message("program_change")],
         [sysex(RESETS[-1]), cc(0, 127), mido.Message("program_change")],
     ],
 )
-def test_a_channel_that_a_file_gives_to_drums_is_skipped(messages):
-    engine = engine_for(None)
-    assert not play(engine, 0.1, *messages, on(40)).any()
-    assert engine.skipped_notes == 1
+def test_a_channel_that_a_file_gives_to_drums_plays_the_kit(messages):
+    samples = play(engine_for(None), 0.1, *messages, on(40))
+    assert np.array_equal(samples, play(engine_for("drum-kit"), 0.1, on(40)))
 
 
 def test_random_messages_of_the_known_kinds_leave_it_bounded_and_able_to_play():

@@ -1,0 +1,229 @@
+"""The 2-D waveguide mesh (Van Duyne and Smith), as a membrane or a plate.
+
+Each junction has four or six links, a load that takes the same from every mode, and a self-loop. The loop is
+a mass: it slows the waves, so one small mesh can be tuned to any pitch. A plate is two such layers, with each
+pair of loops twisted together by a rotation. With Y for a loop's admittance, L for the links' together and θ
+for the twist, the mode whose eigenvalue in the grid's Laplacian is Λ lies where
+
+    Y tan((ω + θ) / 2) sin ω + L (1 - cos ω) = Λ.
+
+So ω follows √Λ without a twist, as in a membrane, and Λ with a strong one, as in a plate.
+"""
+
+import math
+
+from synth.kernel.arithmetic import (
+    ONE,
+    Energy,
+    plus_wave,
+    saturate,
+    settle,
+    truncate,
+    whole_part,
+    word,
+)
+from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import aim_ports, aim_turn, quantize_ports, rotate, turn
+from synth.kernel.lanes import (
+    Mask,
+    Reals,
+    Words,
+    bits_of,
+    every,
+    maximum,
+    minimum,
+    sqrt,
+    to_words,
+    where,
+    widen,
+)
+from synth.kernel.layout import INTS, LANES, RAMP, REALS, TURN, WORDS, record
+from synth.kernel.maths import clamp, exp, sine
+from synth.kernel.memory import Record, Row, row_at
+from synth.kernel.ramps import aim
+from synth.models.grids import MALLET_RADIUS, MOST_NODES, TUNING_TERMS
+
+_MOST_TWIST = 30.0  # times the fundamental
+_WIDEST_TWIST = 1.2  # radians a sample
+_LIGHTEST_LOOP = 0.4  # against the links. A stroke enters by the loops, so they must not vanish
+_MOST_LOAD = 0.3  # nepers a radian. Any more would hold the mesh still rather than drain it
+_DIFFUSION = 24.0  # the edge's random turning, in square radians for each neper of decay
+
+COEFFICIENTS = record(ports=(RAMP, 3), viscosity=RAMP, twist=TURN, rim=TURN)
+MEMBRANE = record(
+    grid=INTS,
+    first=INTS,  # the waves that the lane has used lie from this one
+    last=INTS,  # to this
+    size=INTS,
+    stirring=INTS,  # whether any may be other than zero
+    links=REALS,  # how many lie across the mesh at a junction
+    tuning=(REALS, TUNING_TERMS),
+    shear=REALS,
+    presence=REALS,
+    footprint=(REALS, MOST_NODES),
+)
+
+_WAVE_BYTES = WORDS.itemsize
+_waves_at = row_at(WORDS)
+
+
+@inline
+def layer_of(waves: Row, grid: Record, layer: int) -> Row:
+    return _waves_at(waves, (grid.first + layer * grid.size) * _WAVE_BYTES, grid.size)
+
+
+@inline
+def is_plate(membrane: Record) -> Mask:
+    return membrane.last > membrane.first + membrane.size
+
+
+@routine
+def lay_out(membrane: Record, grid: Record, lanes: Mask, position: Reals) -> None:
+    """Give fresh lanes a grid for good, and share their stroke among its junctions."""
+    membrane.first = where(lanes, grid.first, membrane.first)
+    membrane.size = where(lanes, grid.size, membrane.size)
+    membrane.last = where(lanes, grid.first + grid.size, membrane.last)
+    membrane.links = where(lanes, grid.ports - 2.0, membrane.links)
+    membrane.shear = where(lanes, grid.shear, membrane.shear)
+    membrane.presence = where(lanes, grid.presence, membrane.presence)
+    for term in range(TUNING_TERMS):
+        membrane.tuning[term] = where(lanes, grid.tuning[term], membrane.tuning[term])
+    footprint, whole = membrane.footprint, every(1e-9)
+    for node in range(grid.nodes):
+        x, y = grid.x[node] - position * grid.path[0], grid.y[node] - position * grid.path[1]
+        near = maximum(1.0 - (x * x + y * y) * (1 / MALLET_RADIUS**2), 0.0)
+        footprint[node] = where(lanes, near * near, footprint[node])
+        whole += near * near
+    for node in range(grid.nodes):
+        footprint[node] = where(lanes, footprint[node] / whole, footprint[node])
+
+
+@routine
+def aim_membrane(
+    membrane: Record, coefficients: Record, drum: Record, omega: Reals, loss: Reals, group: Record
+) -> tuple[Reals, Reals]:
+    """Tune the fundamental to ``omega`` radians a sample, and have it lose ``loss`` nepers a sample.
+
+    Gives the loops' share of the mass, and the loss that is left for ``damp``.
+    """
+    stretch, lowest = drum.tension_ratio, every(0.0)
+    for term in range(TUNING_TERMS):
+        lowest = lowest * stretch + membrane.tuning[term]
+    links = 2.0 * stretch + membrane.links
+    highest = 2.0 * lowest / ((1.0 + _LIGHTEST_LOOP) * links)  # for ω (ω + θ), nearly
+    taken = minimum(loss, _MOST_LOAD * omega)
+    omega = sqrt(minimum(omega * omega + taken * taken, highest))  # loss flattens a mode
+    room = minimum(0.25 * (highest / omega - omega), _WIDEST_TWIST)
+    twist = clamp(_MOST_TWIST * drum.plate * drum.plate * omega, 0.0, maximum(room, 0.0))
+    half, both = omega * (0.25 / math.pi), (omega + twist) * (0.25 / math.pi)
+    rise = sine(half)
+    loop = (lowest - 2.0 * links * rise * rise) * sine(both + 0.25) / (sine(both) * sine(2.0 * half))
+
+    # Most of a plate's energy is in its bending, where neither the load nor viscosity reaches it.
+    felt, share = taken * (1.0 + 0.5 * twist / omega), loop / (loop + links)
+    viscous = (1.0 - drum.brightness) * (1.0 - drum.brightness)
+    load, across = (1.0 - viscous) * felt * (loop + links), every(1.0)
+    slanting = 0.5 * membrane.links - 1.0
+    gammas = quantize_ports((stretch, across, loop, stretch, across, slanting, slanting, load))
+    aim_ports(coefficients.ports, (gammas[0], gammas[1], gammas[2]), group)
+    viscosity = clamp(4.0 * viscous * felt / (membrane.shear * share), 0.0, 0.45)
+    aim(coefficients.viscosity, to_words(viscosity * ONE), group)
+
+    turns = twist * (0.5 / math.pi)
+    aim_turn(coefficients.twist, sine(turns), sine(turns + 0.25), group)
+    membrane.last = where(twist > 0.0, membrane.first + membrane.size + membrane.size, membrane.last)
+    scatter = minimum(_DIFFUSION * drum.diffusion * drum.diffusion * taken, 0.3)
+    aim_turn(coefficients.rim, sqrt(scatter), -sqrt(1.0 - 2.0 * scatter), group)
+    return share, loss - taken
+
+
+@inline
+def _span(membrane: Record, lanes: int) -> tuple[int, int]:
+    first, last = 1 << 30, 0
+    for lane in range(LANES):
+        if lanes >> lane & 1:
+            first, last = min(first, membrane.first[lane]), max(last, membrane.last[lane])
+    return first, last
+
+
+@routine
+def damp(membrane: Record, waves: Row, nepers: Reals) -> None:
+    """A hand on the mesh, which shrinks every wave. It also takes the stress that moves no junction."""
+    lanes = (nepers > 1e-6) & (membrane.stirring != 0)
+    if bits_of(lanes):
+        gain, left = to_words(exp(-nepers) * (ONE - 1)), word(0)
+        first, last = _span(membrane, bits_of(lanes))
+        for index in range(first, last):
+            waves[index] = where(lanes, settle(gain * waves[index]), waves[index])
+            left |= waves[index]
+        membrane.stirring = where(lanes & (widen(left) == 0), 0, membrane.stirring)
+
+
+@inline
+def _leaving(whole: Words, arriving: Words) -> Words:
+    """``settle`` of γp - x, from the whole part of γp, which equal ports share."""
+    wave = whole - arriving
+    return saturate(wave - (wave >> 31))
+
+
+@inline
+def _scatter(layer: Row, ports: Row, nodes: int, gammas: Row, triangular: bool) -> None:
+    """The N-port junction of ``junctions.scatter`` at every node, in six multiplies."""
+    along, across, loop = gammas[0].value, gammas[1].value, gammas[2].value
+    for node in range(nodes):
+        slots = ports[node]
+        a, b, c, d = slots[0], slots[1], slots[2], slots[3]
+        e, f = (slots[4], slots[5]) if triangular else (c, d)
+        east, west, north, south, mass = layer[a], layer[b], layer[c], layer[d], layer[node]
+        up, down = (layer[e], layer[f]) if triangular else (word(0), word(0))
+        common = truncate(along * (east + west) + across * (north + south + up + down) + loop * mass)
+        lengthwise, crosswise = whole_part(along * common), whole_part(across * common)
+        layer[a], layer[b] = _leaving(lengthwise, east), _leaving(lengthwise, west)
+        layer[c], layer[d] = _leaving(crosswise, north), _leaving(crosswise, south)
+        if triangular:
+            layer[e], layer[f] = _leaving(crosswise, up), _leaving(crosswise, down)
+        layer[node] = _leaving(whole_part(loop * common), mass)
+
+
+@routine
+def step_layer(layer: Row, grid: Record, coefficients: Record, parity: int, flipped: Mask) -> None:
+    """One sample. The edge inverts what reaches it, and turns pairs of waves one way or the other."""
+    wiring = grid.wiring[parity]
+    if grid.ports == 4:
+        _scatter(layer, wiring.ports, grid.nodes, coefficients.ports, False)
+    else:
+        _scatter(layer, wiring.ports, grid.nodes, coefficients.ports, True)
+    s, c = coefficients.rim.s.value, coefficients.rim.c.value
+    s = where(flipped, -s, s)
+    for index in range(0, grid.rim_count, 2):
+        a, b = wiring.rim[index], wiring.rim[index + 1]
+        layer[a], layer[b] = rotate(s, c, layer[a], layer[b])
+    # Viscosity draws neighbours together, by less than the gap between them. Short waves lose most by it.
+    viscosity = coefficients.viscosity.value
+    for index in range(wiring.pair_count):
+        a, b = wiring.pairs[index][0], wiring.pairs[index][1]
+        one, other = layer[a], layer[b]
+        passed = truncate(viscosity * (one - other))
+        layer[a], layer[b] = one - passed, other + passed
+
+
+@inline
+def twist_layers(top: Row, bottom: Row, nodes: int, twist: Record, lanes: Mask) -> None:
+    for node in range(nodes):
+        upper, lower = turn(twist, top[node], bottom[node])
+        top[node], bottom[node] = where(lanes, upper, top[node]), where(lanes, lower, bottom[node])
+
+
+@inline
+def push(layer: Row, footprint: Row, nodes: int, force: Reals) -> None:
+    """The drive. ``force`` must fit a word."""
+    for node in range(nodes):
+        layer[node] = saturate(layer[node] + to_words(force * footprint[node]))
+
+
+@inline
+def plus_membrane(energy: Energy, membrane: Record, waves: Row) -> Energy:
+    first, last = _span(membrane, bits_of(membrane.last > 0))
+    for index in range(first, last):
+        energy = plus_wave(energy, waves[index])
+    return energy
