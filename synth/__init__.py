@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         user_preset_path,
     )
     from synth.bindings import Binding
+    from synth.bore import BoreError, bore_peaks, read_bore, with_bore
     from synth.engine import Engine
     from synth.errors import FitError, MidiFileError, PresetError, RenderError, TuningError, WaveloomError
     from synth.fitting import Fit, fit_preset
@@ -50,6 +51,7 @@ _HOMES = {
         "user_preset_path",
     ),
     "bindings": ("Binding",),
+    "bore": ("BoreError", "bore_peaks", "read_bore", "with_bore"),
     "engine": ("Engine",),
     "errors": ("FitError", "MidiFileError", "PresetError", "RenderError", "TuningError", "WaveloomError"),
     "live.audition": ("Audition",),
@@ -72,6 +74,7 @@ __all__ = [
     "Audit",
     "Audition",
     "Binding",
+    "BoreError",
     "Choice",
     "Devices",
     "Engine",
@@ -99,6 +102,7 @@ __all__ = [
     "TuningError",
     "WaveloomError",
     "audit_preset",
+    "bore_peaks",
     "find_preset",
     "fit_preset",
     "format_preset",
@@ -110,6 +114,7 @@ __all__ = [
     "load_preset",
     "parse_preset",
     "process_file",
+    "read_bore",
     "read_midi",
     "read_tuning",
     "rename_preset",
@@ -117,6 +122,7 @@ __all__ = [
     "save_preset",
     "snapshot_of",
     "user_preset_path",
+    "with_bore",
     "with_profile",
 ]
 

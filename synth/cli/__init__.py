@@ -11,6 +11,7 @@ from contextlib import suppress
 
 from synth.cli import (
     audit,
+    bore,
     console,
     demo,
     devices,
@@ -25,7 +26,7 @@ from synth.cli import (
 )
 from synth.errors import WaveloomError
 
-COMMANDS = (demo, render, play, edit, process, fit, filters, presets, devices, audit)
+COMMANDS = (demo, render, play, edit, process, fit, bore, filters, presets, devices, audit)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

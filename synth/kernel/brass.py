@@ -66,8 +66,9 @@ _RASP_HZ = 50.0  # a very low note would steepen by so many samples that its fro
 _SHOCK_LOSS = 0.04  # of the power, for each of those
 _SCOOP_SECONDS = 0.018
 _FRONT_SECONDS, _FRONT_PERIODS = 5e-5, 0.008  # the thickness of a shock, which keeps it from aliasing
+_NARROWEST_SLIDE = 0.005  # m: a low note would be lost in the length of a narrower one
 _MUTE_Q = 2.5
-_FED = 0.12
+_FED = 0.25
 
 STATE = record(
     coefficients=record(tuning=TURN, taper=TURN),
@@ -123,7 +124,7 @@ def _aim_lips(kernel: Record, group: Record, brass: Record, hz: Reals, loss: Rea
     # A bore that returns less needs more air.
     rest = (0.0 if kernel.resonating else 1.0) * (_OPENING + 0.5 * minimum(loss, 0.5))
     aim_glide(brass.lips.rest, rest, group)
-    aim_glide(brass.lips.give, rest * blend(5.0, 7.0, force), group)
+    aim_glide(brass.lips.give, rest * blend(5.0, 7.0, force) * blend(0.8, 1.2, tension), group)
     aim_glide(brass.lips.softness, rest * blend(1.5, 0.3, force), group)
     return force, (_VALVE_LOSS + loss) * ratio / (_LIP_Q * (ratio * ratio - 1.0)) + 0.12 * force * force
 
@@ -185,7 +186,8 @@ def control(kernel: Record, group: Record, brass: Record) -> Reals:
 
     real, imaginary, slenderness = horn.aim_horn(brass.horn, frequency, kernel.rate, group)
     metres = SOUND_SPEED * where(own, brass.horn.lead * (1 / kernel.rate), 0.9 / maximum(hz, 30.0))
-    slenderness += values[horn.WALL_LOSS] * metres / (brass.horn.radius * horn.METRES_A_RADIUS)
+    radius = brass.horn.radius * horn.METRES_A_RADIUS
+    slenderness += values[horn.WALL_LOSS] * metres / maximum(radius, where(own, 0.0, _NARROWEST_SLIDE))
     loop = times((real, imaginary), aim_wall(brass.wall, slenderness, frequency, kernel.rate, group))
     taper = 1.0 / (_TAPER * maximum(frequency, 100.0 / kernel.rate))
     aim_allpass(brass.coefficients.taper, taper, group)

@@ -13,12 +13,12 @@ from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn
 from synth.kernel.lanes import Reals, Words, bits_of, every, mask_of, maximum, to_reals, where
 from synth.kernel.layout import INTS, LANES, REALS, TURN, WORDS, record
-from synth.kernel.maths import blend, smoothstep, warp, with_lane
+from synth.kernel.maths import blend, smoothstep, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, is_moving
 from synth.kernel.walls import WALL_FILTER, Complex, aim_wall, along_wall, plus_wall, times
 from synth.models.brass import BRASS, STRETCH, STRETCHES
-from synth.models.horn import END_CORRECTION, MOST_SECTIONS, SOUND_SPEED, STEPS
+from synth.models.horn import END_CORRECTION, MOST_SECTIONS, RIM, SOUND_SPEED, STEPS
 
 FLARE = BRASS.index("flare")
 MUTE = BRASS.index("mute")
@@ -27,7 +27,6 @@ REFLECTIONS = BRASS.index("reflection1")
 
 METRES_A_RADIUS = 0.01 / math.sqrt(math.pi)
 _ROOM_FOR_LINE = 3.5  # samples
-_RIM = 0.25  # samples: the least that the allpass before the bell delays
 _MUTE_DEPTH, _MUTE_BLOCKS = 0.025, 0.6  # metres into the bell, and the share of its radius
 
 HORN = record(
@@ -75,11 +74,13 @@ def cut(horn: Record, design: Record, own_length: bool, rate: float, lane: int) 
     total = (design.lead + design.flare) * rate
     flare = min(design.flare * rate, MOST_SECTIONS - 2.0)
     sections = 2 * int(0.5 * flare + 1.5)
-    lead, rim = total - sections - _RIM, _RIM
-    first = flare - _RIM - sections
+    lead, rim = total - sections - RIM, RIM
+    first = flare - RIM - sections
+    # With no cylinder to speak of, the sections start at the lips and the rim makes up the length.
     if own_length and lead < _ROOM_FOR_LINE:
-        sections = min(max(2 * int(0.5 * (total - _RIM)), 2), MOST_SECTIONS)
-        lead, rim, first = 0.0, max(total - sections, _RIM), -design.lead * rate
+        sections = min(max(2 * int(0.5 * (total - RIM)), 2), MOST_SECTIONS)
+        lead, rim = 0.0, max(total - sections, RIM)
+        first = flare - RIM - sections if design.drawn else -design.lead * rate
     step = STEPS / flare
     for index in range(max(sections, horn.reach[lane]) + 2):
         left = (first + min(index, sections - 1)) * step
@@ -125,7 +126,8 @@ def aim_horn(horn: Record, frequency: Reals, rate: float, group: Record) -> tupl
         if group.alive >> lane & 1:
             last = _radius(horn, values, horn.sections[lane] - 1, metres)
             rim_radius = with_lane(rim_radius, lane, last[lane])
-    corner = warp(SOUND_SPEED / (4 * math.pi * END_CORRECTION * METRES_A_RADIUS) / rim_radius, rate)
+    # Not warped, for a narrow end has its corner near the top of the band, and must be right far below it.
+    corner = SOUND_SPEED / (4 * END_CORRECTION * METRES_A_RADIUS * rate) / rim_radius
     aim_allpass(horn.end.bell, 1.0 / corner, group)
     aim_allpass(horn.end.rim, horn.rim_delay, group)
     turned = allpass_response(frequency / corner)

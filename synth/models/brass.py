@@ -1,7 +1,9 @@
 """The brass instrument's parameters and bore, and how it is drawn."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,6 @@ from synth.models.acoustics import (
     allpass,
     split_waves,
     through_tube,
-    with_loop_resonances,
 )
 from synth.models.base import (
     BREATH_PARAMETERS,
@@ -23,7 +24,15 @@ from synth.models.base import (
     Model,
     arithmetic_choices,
 )
-from synth.models.horn import MOST_SECTIONS, SOUND_SPEED, USUAL_WALL_LOSS, design_horn, wall_response
+from synth.models.horn import (
+    MOST_SECTIONS,
+    RIM,
+    SOUND_SPEED,
+    USUAL_WALL_LOSS,
+    design_horn,
+    impedance_peaks,
+    wall_response,
+)
 from synth.parameters import Choice, Parameter, Rows, Table, grouped
 from synth.shapes import Tube
 
@@ -31,7 +40,7 @@ POSITION = Parameter(0, 20_000, 0, "mm", "Distance from the lips.")
 RADIUS = Parameter(0.5, 500, 5.8, "mm", "Radius of the bore.")
 SHORTEST_MM = 20
 MOST_ROWS = 4000
-_MOST_RADII = 256
+_POINTS_A_PEAK, _MOST_POINTS = 24, 2000
 
 # The waves are this many bits under the usual level, for a filter with a low corner stores far more than it
 # passes.
@@ -95,11 +104,15 @@ def design(tables: Mapping[str, Rows]) -> np.ndarray:
     return design_horn(bore, tables["flare_radii"])
 
 
+def _section_mm(rate: int) -> float:
+    return 500 * SOUND_SPEED / rate
+
+
 def depict(picture: np.void, rate: int) -> Tube:
     """The delay line is the cylinder's whole round trip: its older half is drawn as the way back."""
     sections, (newer, older) = picture["sections"], np.split(picture["cylinder"] * _DRAWN, 2)
     outgoing, returning = split_waves(picture["waves"][:sections] * _DRAWN)
-    section_mm, radii = 500 * SOUND_SPEED / rate, picture["radii"][:sections].astype(float) * MM_A_RADIUS
+    section_mm, radii = _section_mm(rate), picture["radii"][:sections].astype(float) * MM_A_RADIUS
     return Tube(
         ends=("lips", "bell"),
         edges_mm=np.arange(sections + 1) * section_mm,
@@ -118,32 +131,35 @@ def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np
     """The bore's input impedance, as the lips meet it."""
     s = picture["reflections"][: picture["sections"]].astype(float)
     junctions = np.stack([s, np.sqrt(1 - s * s)], axis=1)
-    samples = picture["line"] + len(s)
 
     def wall(index: int, delay: np.ndarray) -> np.ndarray:
         return wall_response(picture["walls"][index], rate / np.pi * (1 - delay) / (1 + delay))
 
-    def filters(delay: np.ndarray) -> np.ndarray:
+    def loop(hz: np.ndarray) -> np.ndarray:
+        delay = np.exp(-2j * np.pi * hz / rate)
         back, end = -0.5 * (1 + allpass(picture["bell"], delay)) * allpass(picture["rim"], delay), len(s)
         for index in reversed(range(picture["stretches"])):
             first = STRETCH * index + STRETCH // 2
             back = through_tube(junctions[first + 1 : end], back, delay)[0] * wall(index, delay)
             back, end = (s[first] + back) / (1 + s[first] * back), first
-        back = through_tube(junctions[1:end], back, delay)[0] * wall(STRETCHES, delay) / delay ** len(s)
+        back = through_tube(junctions[1:end], back, delay)[0] * wall(STRETCHES, delay)
         if picture["line"]:
-            back *= allpass(picture["tuning"], delay)
+            back *= allpass(picture["tuning"], delay) * delay ** picture["line"]
         return back * allpass(picture["taper"], delay) if picture["tapered"] else back
 
-    hz, resonances = with_loop_resonances(filters, hz, rate, samples)
-    omega = 2 * np.pi * hz / rate
-    loop = np.exp(-1j * omega * samples) * filters(np.exp(-1j * omega))
-    return hz, (1 + loop) / (1 - loop), resonances
+    # A mouthpiece hides the resonances from the loop's phase, so they are found by their height.
+    step = rate / (picture["line"] + len(s)) / _POINTS_A_PEAK
+    even = np.arange(hz[0], hz[-1], min(step, 50))[:_MOST_POINTS]
+    resonances = impedance_peaks(even, loop)
+    hz = np.unique(np.concatenate([hz, resonances, 0.5 * (resonances[1:] + resonances[:-1])]))
+    back = loop(hz)
+    return hz, (1 + back) / (1 - back), resonances
 
 
-def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[float]]]:
-    sections = np.linspace(0, len(radii_mm) - 1, min(len(radii_mm), _MOST_RADII)).round().astype(int)
-    radii = radii_mm[sections].clip(RADIUS.minimum, RADIUS.maximum)
-    return {"flare": 1}, {"flare_radii": radii.round(2).tolist()}
+def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[Any]]]:
+    depths = (np.arange(len(radii_mm), 0, -1) - 0.5 + RIM) * _section_mm(rate)
+    rows = np.stack([depths.clip(0, POSITION.maximum), radii_mm.clip(RADIUS.minimum, RADIUS.maximum)], axis=1)
+    return {"flare": 1}, {"flare_radii": rows.round(2).tolist()}
 
 
 BRASS = Model(
@@ -164,11 +180,11 @@ BRASS = Model(
             help="From the lips to the bell, joined by cones. Two rows at one position are a step.",
         ),
         "flare_radii": Table(
-            {"radius": RADIUS},
+            {"depth": replace(POSITION, help="Distance back from the rim."), "radius": RADIUS},
             min_rows=0,
-            max_rows=_MOST_RADII,
+            max_rows=MOST_SECTIONS,
             default=(),
-            help="If given, these replace the bore's radii after its leading cylinder, at even steps.",
+            help="What the editor draws. If given, the nearest of these replaces each radius of the flare.",
         ),
     },
     highest_hz=1600,

@@ -1,10 +1,11 @@
 """A bore given as rows of position and radius in millimetres: its air, its walls and its acoustics."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from synth.kernel.layout import F64, record
+from synth.kernel.layout import F64, I64, record
 from synth.parameters import Rows
 
 # Air at 20 °C.
@@ -25,12 +26,15 @@ _ABOVE_POLES = SHELF_WEIGHT / math.sqrt(WALL_POLES_HZ[-1]) / (math.sqrt(10) - 1)
 
 STEPS = 2048
 MOST_SECTIONS = 1024
+RIM = 0.25  # samples: the least that lie between the last section and the bell
 _LEAST_FLARE_MM = 50.0  # so that even a plain cylinder has sections to shape
-_MIDDLE_HZ = np.geomspace(300, 3000, 200)
+_MIDDLE_HZ = np.geomspace(300, 1500, 200)
 
 # Lengths are the seconds that sound takes there and back. The integrals are of area in cm² and of its
 # inverse, over the flare, which is all that follows the leading cylinder.
-HORN = record(lead=F64, flare=F64, radius=F64, gain=F64, compliance=(F64, STEPS + 1), mass=(F64, STEPS + 1))
+HORN = record(
+    lead=F64, flare=F64, radius=F64, gain=F64, drawn=I64, compliance=(F64, STEPS + 1), mass=(F64, STEPS + 1)
+)
 
 
 def flare_start(bore: Rows) -> float:
@@ -58,6 +62,22 @@ def reflectance(step: float, radii: np.ndarray, hz: np.ndarray, wall_loss: float
     return back
 
 
+def impedance_peaks(hz: np.ndarray, reflectance_at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Those among evenly spaced frequencies. Close to a peak, the squared admittance is a parabola."""
+
+    def dips_at(hz: np.ndarray) -> np.ndarray:
+        back = reflectance_at(hz)
+        return abs((1 - back) / (1 + back)) ** 2
+
+    dips, step = dips_at(hz), hz[1] - hz[0]
+    peaks = hz[1:-1][(dips[1:-1] < dips[:-2]) & (dips[1:-1] <= dips[2:])]
+    for spread in (step / 4, step / 16):
+        before, at, after = dips_at(peaks + spread * np.array([[-1], [0], [1]]))
+        shift = 0.5 * (before - after) / np.maximum(before - 2 * at + after, 1e-30)
+        peaks = peaks + spread * shift.clip(-3, 3)
+    return peaks
+
+
 def wall_response(slenderness: float, jf: np.ndarray) -> np.ndarray:
     """The kernel's shelves, for a tube that is so many radii long there and back."""
     response = np.full_like(jf, math.exp(-slenderness * WALL * BELOW_POLES))
@@ -80,13 +100,16 @@ def design_horn(bore: Rows, flare_radii: Rows) -> np.ndarray:
     horn = np.zeros((), HORN)
     horn["lead"], horn["flare"] = _round_trip((start - bore[0][0]) / 1000, np.array(first)), seconds
     if flare_radii:
-        drawn = np.array(flare_radii)[:, 0] / 1000
-        radii, first = np.interp(np.linspace(0, len(drawn) - 1, STEPS), range(len(drawn)), drawn), drawn[0]
+        depths, drawn = np.array(sorted(flare_radii)).T / 1000
+        from_rim = np.arange(STEPS - 0.5, 0, -1) * (0.5 * SOUND_SPEED * seconds / STEPS)
+        radii, first = drawn[np.searchsorted(0.5 * (depths[1:] + depths[:-1]), from_rim)], drawn[-1]
+        horn["drawn"] = True
+    radii[0] = first  # the kernel carries this on into the cylinder, which may end in a step
     areas = np.pi * (100 * radii) ** 2
     horn["radius"] = math.sqrt(math.pi) * 100 * first  # the kernel's radius is the square root of area
     horn["compliance"][1:], horn["mass"][1:] = np.cumsum(areas), np.cumsum(1 / areas)
     # A player makes up for a bell that lets little out.
     coarse = np.append(first, radii.reshape(-1, 16).mean(axis=1))
     escaping = 1 - abs(reflectance(16 * step, coarse, _MIDDLE_HZ, 0)) ** 2
-    horn["gain"] = round(min(1 / math.sqrt(max(escaping.mean(), 1e-9)), 30), 4)
+    horn["gain"] = round(min(0.5 * math.exp(-0.5 * np.log(escaping + 1e-12).mean()), 100), 4)
     return horn
