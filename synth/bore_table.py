@@ -156,7 +156,8 @@ def _named_columns(header: _Line, headings: list[Heading]) -> tuple[int, list[in
         header.refuse("no column is the position. Head one 'position (mm)'.")
     if not across:
         header.refuse(
-            "no column says that it is the radius or the diameter. Head one so, as in 'radius (mm)'."
+            "no column says that it is the radius or the diameter. "
+            "Head one 'radius (mm)' or 'diameter (mm)'."
         )
     units = [headings[index].millimetres for index in along]
     if len(set(units)) < len(units):  # else it is one position, converted
