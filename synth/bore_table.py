@@ -156,8 +156,7 @@ def _named_columns(header: _Line, headings: list[Heading]) -> tuple[int, list[in
         header.refuse("no column is the position. Head one 'position (mm)'.")
     if not across:
         header.refuse(
-            "no column says that it is the radius or the diameter. "
-            "Head one 'radius (mm)' or 'diameter (mm)'."
+            "no column says that it is the radius or the diameter. Head one 'radius (mm)' or 'diameter (mm)'."
         )
     units = [headings[index].millimetres for index in along]
     if len(set(units)) < len(units):  # else it is one position, converted
@@ -168,7 +167,7 @@ def _named_columns(header: _Line, headings: list[Heading]) -> tuple[int, list[in
 def _numbers(
     body: list[_Line], columns: list[int], width: int, delimiter: str
 ) -> tuple[list[_Line], list[list[Number]]]:
-    """The lines that are rows of the bore, and their numbers. Labels and notes between them are passed over."""
+    """The rows of the bore, and their numbers. Labels and notes between them are passed over."""
     rows, numbers = [], []
     for line in body:
         cells = [line.cells[index] if index < len(line.cells) else "" for index in columns]

@@ -202,7 +202,7 @@ def control(kernel: Record, group: Record, brass: Record) -> Reals:
     _aim_shock(kernel, group, brass, force)
     evenness = _aim_colour(kernel, group, brass, force)
     swell = 0.2 + 0.8 * smoothstep(brass.breath.envelope)
-    return (every(0.5 / _FED) if kernel.resonating else swell * evenness) * (NOMINAL / LOUD)
+    return (every(1.5 / _FED) if kernel.resonating else swell * evenness) * (NOMINAL / LOUD)
 
 
 @routine

@@ -72,6 +72,7 @@ _PARAMETERS = {
     **TUBE_PARAMETERS,
 }
 
+_WIDTHS_MM = (40, 70, 120, 240)  # the editor draws to the widest radius that it is offered
 _DRAWN = 2.0 ** (HEADROOM_BITS + 1)
 _F32 = np.dtype(np.float32)  # a long bore would not fit the picture otherwise
 PICTURE = record(
@@ -117,7 +118,10 @@ def depict(picture: np.void, rate: int) -> Tube:
         ends=("lips", "bell"),
         edges_mm=np.arange(sections + 1) * section_mm,
         radii_mm=radii,
-        radius_range_mm=(RADIUS.minimum, RADIUS.maximum),
+        radius_range_mm=(
+            RADIUS.minimum,
+            next((w for w in _WIDTHS_MM if radii.max() < w + 0.1), RADIUS.maximum),
+        ),
         reflections=picture["reflections"][1:sections].astype(float),
         outgoing=outgoing,
         returning=returning,

@@ -39,7 +39,7 @@ def at_its_own_length(bore, **values):
 
 def measured_peaks(preset, rate, count):
     """Of the integer waveguide: the pressure in the mouthpiece for a sweep of flow."""
-    engine = synth.Engine(preset, rate, 1, dry=True, resonator=True, values={"level": -20})
+    engine = synth.Engine(preset, rate, 1, dry=True, resonator=True, values={"level": -40})
     engine.send(on(60, 127))
     engine.render(rate // 50)
     time = np.arange(rate // 4) / rate
