@@ -6,7 +6,7 @@ from synth.kernel import delay, pictures
 from synth.kernel.arithmetic import Energy, plus_wave
 from synth.kernel.filters import aim_allpass, crossover
 from synth.kernel.jit import inline, routine
-from synth.kernel.lanes import Reals, Words, every, floor, minimum, sqrt, to_reals
+from synth.kernel.lanes import Reals, Words, every, floor, mask_of, minimum, sqrt, to_reals, where
 from synth.kernel.layout import GLIDE, LANES, PERIOD, REALS, TURN, WORDS, record
 from synth.kernel.maths import angle, exp, exp2, smoothstep, warp
 from synth.kernel.memory import Record, Row
@@ -60,7 +60,7 @@ def aim_onset(kernel: Record, group: Record, pipe: Record, envelope: Reals, hz: 
     kept = exp(-group.controls.elapsed * hz * (1 / _SURGE_PERIODS))
     surge.settled = minimum(surge.settled + (1.0 - kept) * (rise - surge.settled), rise)
     aim_glide(surge.depth, rise - surge.settled, group)
-    surge.cycles = hz * (1.0 / kernel.rate)
+    surge.cycles = where(mask_of(group.due), hz * (1.0 / kernel.rate), surge.cycles)
     return rise
 
 

@@ -21,18 +21,22 @@ from tests.listening import (
     play,
     spectrum,
 )
-from tests.models.winds import energies_without_breath, harmonics, missed_slurs, presets_of, sounds
+from tests.models.winds import (
+    energies_without_breath,
+    harmonics,
+    is_independent,
+    missed_slurs,
+    presets_of,
+    sounds,
+    wrong_keys,
+)
 from tests.shared_data import needs_shared
 
 
 @pytest.mark.parametrize("rate", RATES)
 @pytest.mark.parametrize("name", presets_of("cone"))
 def test_soft_and_loud_notes_are_in_tune_and_in_their_register(name, rate):
-    low, high = synth.load_preset(name).key_range
-    for key, velocity in product({*range(low, high, 7), high}, (20, 127)):
-        samples = note(name, key, velocity, 0.45, rate)[rate // 5 :]
-        assert sounds(samples, hz(key), rate), (key, velocity)
-        assert abs(detuning(samples, key, rate)) < 5, (key, velocity)
+    assert wrong_keys(name, rate) == []
 
 
 @pytest.mark.parametrize("name", ["saxophone", "oboe", "bassoon"])
@@ -118,3 +122,8 @@ def test_the_saxophone_is_like_the_recording():
     recorded, played = recordings.compare(next(c for c in recordings.CASES if c.preset == "saxophone"))
     assert recordings.partial_error(recorded, played) < 4.5
     assert np.median(played.centroids) == pytest.approx(np.median(recorded.centroids), rel=0.15)
+
+
+@pytest.mark.parametrize("name", ["saxophone", "oboe"])
+def test_samples_depend_on_neither_the_block_size_nor_the_other_notes(name):
+    assert is_independent(name)

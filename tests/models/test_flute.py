@@ -23,9 +23,11 @@ from tests.listening import (
 from tests.models.winds import (
     energies_without_breath,
     harmonics,
+    is_independent,
     missed_slurs,
     presets_of,
     sounds,
+    wrong_keys,
 )
 
 MODES = {"flute": (1, 2, 3), "pan-flute": (1, 3, 5)}
@@ -34,11 +36,7 @@ MODES = {"flute": (1, 2, 3), "pan-flute": (1, 3, 5)}
 @pytest.mark.parametrize("rate", RATES)
 @pytest.mark.parametrize("name", presets_of("flute"))
 def test_soft_and_loud_notes_are_in_tune_and_in_their_register(name, rate):
-    low, high = synth.load_preset(name).key_range
-    for key, velocity in product({*range(low, high, 9), high}, (20, 127)):
-        samples = note(name, key, velocity, 0.5, rate)[rate // 4 :]
-        assert sounds(samples, hz(key), rate), (key, velocity)
-        assert abs(detuning(samples, key, rate)) < 5, (key, velocity)
+    assert wrong_keys(name, rate) == []
 
 
 @pytest.mark.parametrize("rate", RATES)
@@ -133,3 +131,8 @@ def test_the_picture_has_the_length_and_modes_of_its_pipe(name, wavelengths):
     assert snapshot.shape.edges_mm[-1] == pytest.approx(343_000 * wavelengths / hz(60), rel=0.12)
     assert abs(cents(snapshot.response().resonances[:3], hz(60) * np.array(MODES[name]))).max() < 60
     assert synth.with_profile(preset, np.full(32, 11.0)).values["width"] == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("name", MODES)
+def test_samples_depend_on_neither_the_block_size_nor_the_other_notes(name):
+    assert is_independent(name)

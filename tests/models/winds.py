@@ -1,11 +1,11 @@
 """Checks that the cone and the flute share."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 import synth
-from tests.listening import cc, db, engine_for, hz, level, off, on, partial, play
+from tests.listening import bend, cc, db, detuning, engine_for, hz, level, note, off, on, partial, play
 
 
 def presets_of(model):
@@ -29,6 +29,16 @@ def sounds(samples, frequency, rate=48000):
     """Neither dead nor squealing, and not in a register above or below."""
     fundamental = db(partial(samples, frequency, rate)[1]) - level(samples)
     return level(samples) > -70 and fundamental > -22 and _harmonicity(samples, frequency, rate) > 0.9
+
+
+def wrong_keys(name, rate):
+    """Of some keys across the range, soft and loud, those that do not sound or are 5 cents out."""
+    (low, high), wrong = synth.load_preset(name).key_range, []
+    for key, velocity in product({*range(low, high, 8), high}, (20, 127)):
+        samples = note(name, key, velocity, 0.45, rate)[rate // 5 :]
+        if not sounds(samples, hz(key), rate) or abs(detuning(samples, key, rate)) >= 5:
+            wrong.append((key, velocity))
+    return wrong
 
 
 def missed_slurs(name, seed):
@@ -62,3 +72,16 @@ def energies_without_breath(name, key):
         engine.render(int(random.integers(1, 64)))
         energies.append(engine.energy())
     return energies
+
+
+def is_independent(name):
+    """Whether a note has the same samples in small blocks, beside a silenced one that is being bent."""
+    alone, beside = engine_for(name), engine_for(name)
+    expected = play(alone, 0.15, on(64))
+    for message in (cc(7, 0, 1), on(71, channel=1), on(64)):
+        beside.send(message)
+    for frame in range(100, 7000, 333):
+        beside.send(bend(frame, channel=1), frame)
+        beside.send(cc(16, frame % 128, 1), frame)
+    blocks = [beside.render(45).mean(axis=1, dtype=float) for _ in range(160)]
+    return np.array_equal(np.concatenate(blocks), expected)
