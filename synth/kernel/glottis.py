@@ -36,12 +36,19 @@ def _ramp(y: Reals) -> Reals:
 
 
 @inline
-def glottal_flow(glottis: Record) -> Reals:
-    """The next sample, which peaks near 1."""
-    phase = glottis.phase + glide_on(glottis.cycles)
-    phase -= floor(phase)
-    glottis.phase = phase
-    corner = glide_on(glottis.corner)
-    since_opening, open_for = phase / corner - 1.0, glide_on(glottis.opening) / corner
+def flow_at(glottis: Record, phase: Reals) -> Reals:
+    """The pulse, which peaks near 1, at a phase from 0 to 1."""
+    corner = glottis.corner.value
+    since_opening, open_for = phase / corner - 1.0, glottis.opening.value / corner
     rising = _ramp(since_opening)
     return 6.75 * rising * rising * _ramp(open_for - since_opening) / (open_for * open_for * open_for)
+
+
+@inline
+def glottal_flow(glottis: Record) -> Reals:
+    """The next sample."""
+    phase = glottis.phase + glide_on(glottis.cycles)
+    glottis.phase = phase - floor(phase)
+    glide_on(glottis.corner)
+    glide_on(glottis.opening)
+    return flow_at(glottis, glottis.phase)

@@ -1,6 +1,6 @@
 """The singing voice: a glottis that drives a Kelly-Lochbaum tract with a nasal branch.
 
-    glottis ─ tilt ─ pharynx ─ velum ┬ mouth ─ lips
+    singers ─ tilt ─ pharynx ─ velum ┬ mouth ─ constriction ─ lips
                                      └ nose ── nostrils
 
 The lips are always the last section, and the tract is laid out backwards from them at its true length. The
@@ -10,7 +10,7 @@ arrives along that pipe. So each lane has its own length, which can move by any 
 
 import math
 
-from synth.kernel import breath, pictures, tube
+from synth.kernel import breath, choir, consonant, constriction, pictures, seating, tube
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave
 from synth.kernel.filters import aim_allpass, aim_shelf, crossover, shelf
 from synth.kernel.glottis import GLOTTIS, aim_glottis, glottal_flow
@@ -28,6 +28,7 @@ from synth.kernel.lanes import (
     sqrt,
     to_reals,
     to_words,
+    where,
     widen,
 )
 from synth.kernel.layout import GLIDE, LANES, MAX_RATE, RAMP, REALS, SHELF, TURN, WORDS, record
@@ -50,9 +51,13 @@ REFLECTIONS = VOICE.index("reflection1")
 WALL_LOSS = VOICE.index("wall_loss")
 GLOTTAL_LOSS = VOICE.index("glottal_loss")
 LIP_RADIATION = VOICE.index("lip_radiation")
+CONSTRICTION = VOICE.index("constriction")
+CONSTRICTION_AT = VOICE.index("constriction_at")
+FRICATION = VOICE.index("frication")
 
 BLOWN = True
 LINES = 0
+SHARED, SHARED_LINES, run_shared = seating.WIDENER, 0, seating.widen_part
 _LAST_VOWEL = VOICE.parameters["vowel"].maximum
 _LONGEST = VOICE.parameters["tract_length"].maximum / 100
 _MOST_SECTIONS = tube.most_sections(_LONGEST, SOUND_SPEED) + 2
@@ -65,7 +70,9 @@ _REST_BANDWIDTH_HZ = 60.0  # added once the breath has stopped, so that even a l
 _DULLEST_TILT_HZ = 220.0  # any lower, and at 192 kHz the filter's stored wave would saturate
 _LONGEST_STRIDE = MAX_RATE // 44100
 _FED, _FED_GAIN = 0.25, 0.6  # the share of the input that enters, and the gain below the first formant
-_NEAR, _FAR, _FREE = range(3)
+_OPEN_BANDWIDTH_HZ = 200.0  # added while the folds stand apart for a consonant
+_ASPIRATION, _HISS = 0.09, 0.05
+_NEAR, _FAR, _FREE, _TONGUE = range(4)
 
 OPENING = record(stored=WORDS, radius=GLIDE)
 STATE = record(
@@ -73,13 +80,17 @@ STATE = record(
     breath=breath.BREATH,
     glottis=GLOTTIS,
     voicing=GLIDE,
+    choir=choir.CHOIR,
+    seat=REALS,
+    speech=consonant.SPEECH,
+    constriction=constriction.CONSTRICTION,
     tilt=WORDS,
     lips=OPENING,
     nostrils=OPENING,
     flows=(REALS, _LONGEST_STRIDE),
     cut_length=REALS,
     cut_vowel=REALS,
-    shapes=(tube.shape_record(_MOST_SECTIONS), 3),
+    shapes=(tube.shape_record(_MOST_SECTIONS), 4),
     nose_radii=(REALS, _MOST_NOSE),
     pharynx=tube.tube_record(_MOST_SECTIONS),
     mouth=tube.tube_record(_MOST_MOUTH),
@@ -105,7 +116,7 @@ def _stride(kernel: Record) -> int:
 
 @inline
 def _cut_shapes(kernel: Record, group: Record, voice: Record, length: Reals, vowel: Reals) -> None:
-    """Keep the two vowels around the present one, and the free form, cut to each lane's length."""
+    """Keep the vowels around the present one, the free form and the consonant cut to each lane's length."""
     pharynx, mouth, nose = _sections(kernel)
     tube.follow_edits(voice.shapes[_FREE], pharynx + mouth, group)
     stale = (bits_of((length != voice.cut_length) | (vowel != voice.cut_vowel)) | group.reshaped) & group.due
@@ -113,8 +124,9 @@ def _cut_shapes(kernel: Record, group: Record, voice: Record, length: Reals, vow
         if stale >> lane & 1:
             design = _design_in(kernel.patches[group.patch[lane]].design)[0]
             near = int(vowel[lane])
-            profiles = (design.vowels[near], design.vowels[near + 1], design.free_form)
-            for shape in (_NEAR, _FAR, _FREE):
+            tongue = design.vowels[int(voice.speech.gesture.tongue[lane])]
+            profiles = (design.vowels[near], design.vowels[near + 1], design.free_form, tongue)
+            for shape in range(_TONGUE + (voice.speech.lean[lane] > 0.0)):
                 tube.cut(profiles[shape], length[lane], 0.0, voice.shapes[shape].radii, pharynx + mouth, lane)
             if group.fresh >> lane & 1:
                 tube.cut(design.nose, float(nose), 0.0, voice.nose_radii, nose, lane)
@@ -127,6 +139,36 @@ def _radius(voice: Record, values: Row, index: int) -> Reals:
     shapes = voice.shapes
     vowel = blend(shapes[_NEAR].radii[index], shapes[_FAR].radii[index], values[VOWEL] - voice.cut_vowel)
     return blend(vowel, tube.radius_at(shapes[_FREE], index), values[FREE_FORM])
+
+
+@routine
+def _articulated(kernel: Record, voice: Record, radius: Reals, index: int) -> Reals:
+    """A section's radius once the consonant and the constriction have had their way."""
+    pharynx, mouth, _ = _sections(kernel)
+    radius = blend(radius, voice.shapes[_TONGUE].radii[index], voice.speech.lean)
+    if index < pharynx:
+        return radius
+    return constriction.narrowed(voice.constriction, radius, pharynx + mouth - index - 0.5, kernel.rate)
+
+
+@inline
+def _aim_constriction(kernel: Record, group: Record, voice: Record) -> bool:
+    """There is one tongue, which a consonant borrows. Says whether any lane departs from its vowel."""
+    values, speech = group.controls.values, voice.speech
+    consonant.articulate(kernel, group, speech)
+    degree = maximum(values[CONSTRICTION], speech.degree)
+    if not bits_of((degree > 0.0) | (speech.lean > 0.0)) & group.alive:
+        voice.constriction.root_degree = 0.0
+        return False
+    borrowed = speech.degree / (speech.degree + values[CONSTRICTION] * (1.0 - speech.degree) + 1e-12)
+    place = blend(values[CONSTRICTION_AT], speech.gesture.place, borrowed)
+    constriction.shape(voice.constriction, degree, place, _sections(kernel)[1], kernel.rate)
+    return True
+
+
+@inline
+def _velum(voice: Record, values: Row) -> Reals:
+    return maximum(values[NASALITY], voice.speech.velum) * voice.nose_radii[0]
 
 
 @inline
@@ -148,14 +190,18 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
     pharynx, mouth, nose = _sections(kernel)
     length = values[TRACT_LENGTH] * (0.02 * kernel.rate / SOUND_SPEED)
     vowel = clamp(floor(values[VOWEL]), 0.0, _LAST_VOWEL - 1.0)
+    articulating = _aim_constriction(kernel, group, voice)
     _cut_shapes(kernel, group, voice, length, vowel)
 
+    bandwidth_hz += _OPEN_BANDWIDTH_HZ * voice.speech.unvoiced
     gain, left = _wall_gain(bandwidth_hz, kernel.rate), glottis
     steps = tube.steps_of(values, REFLECTIONS, (pharynx + mouth + 1) - length, length - 2.0)
     any_steps = bits_of((steps[0] != 0.0) | (steps[2] != 0.0)) & group.due
-    velum = values[NASALITY] * voice.nose_radii[0]
+    velum = _velum(voice, values)
     for index in range(pharynx + mouth):
         right = _radius(voice, values, index)
+        if articulating:
+            right = _articulated(kernel, voice, right, index)
         behind = smoothstep(float(pharynx + mouth - index) - length)
         if bits_of(behind > 0.0):
             right = sqrt(right * right + behind * glottis * glottis)
@@ -164,6 +210,8 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
             tube.aim_junction(voice.pharynx, index, left, stepped, gain, group)
         elif index > pharynx:
             tube.aim_junction(voice.mouth, index - pharynx, left, stepped, gain, group)
+            if articulating and (index - pharynx) % 2 == 0:
+                constriction.aim_feeds(voice.constriction, index - pharynx, mouth, left, stepped, kernel.rate)
         else:
             gammas = quantize_ports((left * left, stepped * stepped, velum * velum))
             aim_ports(voice.coefficients.velum, gammas, group)
@@ -177,6 +225,19 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
     _aim_opening(voice.nostrils, voice.coefficients.nostrils, left, kernel.rate, group)
 
 
+@inline
+def _aim_noises(kernel: Record, group: Record, voice: Record, falling: Reals) -> None:
+    """``falling`` is how the output is scaled down with pitch, which a consonant's noise must undo."""
+    values, speech = group.controls.values, voice.speech
+    voicing, frication = values[VOICING] * (1.0 - speech.unvoiced), 2.0 * values[FRICATION] / falling
+    aspiration = minimum(_ASPIRATION * frication, 3.0) * speech.unvoiced * (1.0 - speech.degree)
+    aim_glide(voice.voicing, voicing, group)
+    aim_glide(voice.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE] + aspiration, group)
+    strength = _HISS * frication * where(speech.degree > values[CONSTRICTION], speech.gesture.hiss, 1.0)
+    velum = _velum(voice, values)
+    constriction.aim_jet(voice.constriction, strength, voicing, velum * velum, kernel.rate, group)
+
+
 @routine
 def control(kernel: Record, group: Record, voice: Record) -> Reals:
     """Aim the source and the tract. Gives the loudness."""
@@ -185,6 +246,7 @@ def control(kernel: Record, group: Record, voice: Record) -> Reals:
     glottis = blend(_TIGHTEST_GLOTTIS, _LEAKIEST_GLOTTIS, values[GLOTTAL_LOSS])
     at_rest = 1.0 - smoothstep(20.0 * envelope)
     _aim_tract(kernel, group, voice, glottis, values[WALL_LOSS] + _REST_BANDWIDTH_HZ * at_rest)
+    voice.seat = seating.take_seat(group, voice.seat)
 
     if kernel.resonating:  # a talk box: the flow itself is heard, or the input would lose its bass
         return _FED_GAIN / (2.0 * _FED * glottis)
@@ -200,12 +262,12 @@ def control(kernel: Record, group: Record, voice: Record) -> Reals:
     # A flow is a wave of flow / radius in the pipe. A tight glottis would need more than the word holds.
     flow = 0.25 * NOMINAL * envelope * minimum(20.0 * controls.effort, 1.0)
     aim_glide(voice.breath.drive, flow * 0.2 / maximum(glottis, 0.18), group)
-    aim_glide(voice.voicing, values[VOICING], group)
-    aim_glide(voice.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE], group)
+    choir.aim_choir(kernel, group, voice.choir)
     # What is heard is the rate of change of the flow, which would grow with pitch.
-    return (
-        0.0011 * kernel.rate / _stride(kernel) * (110.0 / controls.hz) * sqrt(sqrt(sqrt(110.0 / controls.hz)))
-    )
+    lowness = 110.0 / controls.hz
+    further = sqrt(sqrt(sqrt(lowness)))
+    _aim_noises(kernel, group, voice, lowness * further)
+    return 0.0011 * kernel.rate / _stride(kernel) * lowness * further
 
 
 @inline
@@ -214,8 +276,11 @@ def start(kernel: Record, group: Record, voice: Record, memory: Row, lane: int) 
 
 
 @inline
-def _source(voice: Record, noise_step: float) -> Words:
-    pulse = glide_on(voice.voicing) * glottal_flow(voice.glottis)
+def _source(voice: Record, others: int, noise_step: float) -> Words:
+    pulse = glottal_flow(voice.glottis)
+    if others:
+        pulse = choir.join_in(voice.choir, others, voice.glottis, pulse)
+    pulse *= glide_on(voice.voicing)
     noise = glide_on(voice.breath.noise) * breath.turbulence(voice.breath, noise_step) * (0.5 + pulse)
     wave = to_words(glide_on(voice.breath.drive) * (pulse + noise))
     wave, _, voice.tilt = crossover(voice.coefficients.tilt, wave, voice.tilt)
@@ -249,6 +314,10 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
     reshaping = tube.is_reshaping(voice.pharynx, pharynx) or tube.is_reshaping(voice.mouth, mouth)
     stride = _stride(kernel)
     nose_reshaping = tube.is_reshaping(voice.nose, nose)
+    others, hissing = (
+        choir.others_singing(voice.choir, group),
+        constriction.is_hissing(voice.constriction, group),
+    )
     for frame in range(frames):
         if moving:
             advance_all(coefficients)
@@ -263,8 +332,10 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
         tube.propagate_as_chosen(group, voice.pharynx, pharynx)
         tube.propagate_as_chosen(group, voice.mouth, mouth)
         voice.pharynx.waves[0] = (
-            to_words(_FED * group.out[frame]) if kernel.resonating else _source(voice, noise_step)
+            to_words(_FED * group.out[frame]) if kernel.resonating else _source(voice, others, noise_step)
         )
+        if hissing:
+            constriction.hiss(voice.constriction, voice.breath.drive.value, voice.mouth.waves, mouth)
         flow = _radiate(voice.lips, coefficients.lips, voice.mouth.waves, mouth - 1)
         if nasal:
             tube.propagate_as_chosen(group, voice.nose, nose)
@@ -319,4 +390,7 @@ def observe(kernel: Record, group: Record, voice: Record, memory: Row, lane: int
     for port in range(3):
         picture.velum[port] = pictures.coefficient(voice.coefficients.velum[port], lane)
     for index in range(pharynx + mouth):
-        picture.radii[index] = _radius(voice, group.controls.values, index)[lane]
+        radius = _radius(voice, group.controls.values, index)
+        if voice.speech.lean[lane] > 0.0 or voice.constriction.root_degree[lane] > 0.0:
+            radius = _articulated(kernel, voice, radius, index)
+        picture.radii[index] = radius[lane]

@@ -14,6 +14,7 @@ from synth.models.base import (
     Model,
     arithmetic_choices,
 )
+from synth.models.consonants import CONSONANTS, Consonant
 from synth.models.profile import profile
 from synth.models.vowels import FORMANTS, VOWELS, vowel_areas
 from synth.parameters import Parameter, Rows, Table, grouped
@@ -24,7 +25,12 @@ MOUTH_LENGTH = 0.08  # m, from the velum to the lips
 NOSE_LENGTH = 0.11  # m
 NOSE_AREAS = (1.5, 2.2, 3.2, 4.2, 4.6, 4.2, 3.2, 2.2, 1.4, 0.9, 0.8)  # cm², from the velum to the nostrils
 
-DESIGN = record(vowels=(PROFILE, len(VOWELS)), free_form=PROFILE, nose=PROFILE)
+DESIGN = record(
+    vowels=(PROFILE, len(VOWELS)),
+    free_form=PROFILE,
+    nose=PROFILE,
+    consonants=(np.dtype((F64, len(Consonant._fields))), len(CONSONANTS)),
+)
 
 
 def design(tables: Mapping[str, Rows]) -> np.ndarray:
@@ -33,10 +39,12 @@ def design(tables: Mapping[str, Rows]) -> np.ndarray:
         result["vowels"][index] = profile(vowel_areas(shape))
     result["free_form"] = profile([area for (area,) in tables["areas"]])
     result["nose"] = profile(NOSE_AREAS)
+    result["consonants"] = list(CONSONANTS.values())
     return result
 
 
 _VOWEL_ORDER = ", ".join(f"{index} {vowel}" for index, vowel in enumerate(VOWELS))
+_CONSONANT_ORDER = ", ".join(f"{index} {consonant}" for index, consonant in enumerate(CONSONANTS))
 
 _PARAMETERS = {
     **COMMON_PARAMETERS,
@@ -53,6 +61,15 @@ _PARAMETERS = {
     "glottal_loss": Parameter(0, 1, 0.4, "", "How much sound the glottis lets back into the lungs."),
     "lip_radiation": Parameter(0, 1, 1, "", "From an ideal open end to the load of the air outside."),
     **TUBE_PARAMETERS,
+    "consonant": Parameter(0, len(CONSONANTS) - 1, 0, "", f"How each note begins: {_CONSONANT_ORDER}."),
+    "consonant_time": Parameter(0.4, 4, 1, "", "Stretches the consonant: 1 is sung, and 2 spoken.", "log"),
+    "constriction": Parameter(0, 1, 0, "", "Narrows the mouth: near 0.8 it hisses, and at 1 it is shut."),
+    "constriction_at": Parameter(0, 1, 0.75, "", "Where, from the velum to the lips."),
+    "frication": Parameter(0, 1, 0.5, "", "Turbulence at a constriction or a consonant."),
+    "singers": Parameter(1, 8, 1, "", "How many sing each note; one when dry."),
+    "scatter": Parameter(2, 50, 12, "cents", "How far the other singers stray from the note.", "log"),
+    "stagger": Parameter(0, 0.5, 0.06, "s", "How late the last of them may come in."),
+    "spread": Parameter(0, 1, 0, "", "Stereo width, with high notes to the left and low to the right."),
 }
 
 _MOST_SECTIONS = 384  # of the tract and the nose together
@@ -138,6 +155,8 @@ VOICE = Model(
     parameters=grouped(
         _PARAMETERS,
         Main="vowel brightness breath_noise tract_length nasality attack release",
+        Speech="consonant consonant_time constriction constriction_at frication",
+        Choir="singers scatter stagger spread",
         Tube="free_form wall_loss glottal_loss lip_radiation " + " ".join(TUBE_PARAMETERS),
     ),
     tables={
@@ -160,4 +179,5 @@ VOICE = Model(
     design=design,
     choices=arithmetic_choices(11),
     unused_bits=4,
+    shared=("spread",),
 )
