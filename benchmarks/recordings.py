@@ -22,7 +22,10 @@ _LONGEST_SECONDS = 4
 
 @dataclass(frozen=True)
 class Case:
-    """``values`` are ways of playing, such as a vowel or pizzicato: never another instrument."""
+    """``values`` are ways of playing, such as a vowel or pizzicato: never another instrument.
+
+    ``excerpt`` is the part of the file to use, in seconds, where that is not all of it.
+    """
 
     file: str
     preset: str
@@ -30,6 +33,14 @@ class Case:
     velocity: int
     span: tuple[float, float]
     values: dict[str, float] = field(default_factory=dict)
+    excerpt: tuple[float, float] | None = None
+
+
+def spoken(word: str, excerpt: tuple[float, float], pitch: float, **values: float) -> Case:
+    """The steady vowel of a word. It is played at the speaker's pitch, which lies between keys."""
+    key, span = round(pitch), (0.02, excerpt[1] - excerpt[0])
+    values |= {"transpose": pitch - key, "attack": 0.005}
+    return Case(f"vowels/{word}.wav", "voice", key, 90, span, values, excerpt)
 
 
 CASES = (
@@ -43,6 +54,14 @@ CASES = (
     Case("notes/cello_pizz_A2_3.wav", "cello", 57, 90, STRUCK_SPAN, {"pizzicato": 1}),
     Case("notes/altosax_a2_f_rr1_dnm.wav", "saxophone", 57, 100, HELD_SPAN),
     Case("notes/sung_a.wav", "voice", 45, 90, HELD_SPAN),
+    spoken("arm", (0.55, 0.69), 50.16, vowel=5),
+    spoken("beat", (0.65, 0.77), 53.03, vowel=0),
+    spoken("bid", (0.55, 0.69), 51.38, vowel=1.4),
+    spoken("calm", (0.69, 0.83), 50.96, vowel=5),
+    spoken("cat", (0.74, 0.84), 54.32, vowel=3),
+    # An [o], which is not among the ten vowels: their “aw”, with the lips rounded.
+    spoken("four", (0.73, 0.85), 53.72, vowel=6, constriction=0.68, constriction_at=1, frication=0),
+    spoken("who", (0.49, 0.63), 53.67, vowel=8.7),
 )
 
 
@@ -96,6 +115,8 @@ def measure(samples: np.ndarray, rate: int, case: Case) -> Measures:
 def compare(case: Case) -> tuple[Measures, Measures]:
     """The recording, and the preset played dry at its rate."""
     samples, rate = soundfile.read(SHARED / "audio" / case.file, always_2d=True)
+    if case.excerpt:
+        samples = samples[round(case.excerpt[0] * rate) : round(case.excerpt[1] * rate)]
     recorded = measure(samples.mean(axis=1), rate, case)
     engine = engine_for(case.preset, rate, **case.values)
     return recorded, measure(
@@ -145,7 +166,7 @@ def main() -> None:
     for file, pair in results.items():
         columns = [
             [np.interp(0.1, each.times, each.centroids) for each in pair],
-            [np.interp(1.0, each.times, each.centroids) for each in pair],
+            [np.interp(1.0, each.times, each.centroids, right=np.nan) for each in pair],
             [1000 * each.attack for each in pair],
             [each.decay for each in pair],
         ]

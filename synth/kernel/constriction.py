@@ -22,15 +22,17 @@ from synth.models.voice import MOUTH_LENGTH, SOUND_SPEED
 # Distances are in metres back from the lips, and radii are as in ``tube``.
 _HALF_LENGTH = 0.004  # of the narrowest part
 _BLUNT, _SHARP = 0.012, 0.004  # how far from there the tongue's body, and its tip, fall away by a radius of 1
-_JET_LENGTH = 0.014  # from the middle of the gap to where the jet breaks up
+_BROAD_JET, _FINE_JET = 0.028, 0.014  # from the middle of the gap to where its jet breaks up
 _TEETH = 0.008  # which it does here at the latest
 _GAP_SCALE = 2.0**0.5  # half way to closure the gap is 1 cm²
+_WIDEST_JET = 0.4  # a wider gap makes no more noise
 _SEALED = 1e-3  # a junction needs a radius on one side, and nothing that can be heard passes this one
 _VOICED_GLOTTIS, _OPEN_GLOTTIS = 0.06, 0.25  # mean areas in cm²
 _PRESSURE_SECONDS = 0.012  # to build behind a closure; a wider gap lets it go sooner
 _SOFT_JET_HZ, _HARD_JET_HZ = 15_000.0, 27_000.0  # rates of drawing noise: a faster jet has smaller eddies
-_BLUNT_JET = 0.35  # the share of that rate for the broad jet over the tongue's body
 _FALLING_HZ = 3500.0  # above this the source loses 6 dB an octave
+_COARSEST = 0.3  # how those frequencies scale for the broad jet over the tongue's body
+_RISING_HZ = 900.0  # below this the gap's resistance, which the tube lacks, would keep the noise in
 
 CONSTRICTION = record(
     root_degree=REALS,
@@ -38,12 +40,15 @@ CONSTRICTION = record(
     centre=REALS,
     front_slope=REALS,
     back_slope=REALS,
+    source=REALS,
     fineness=REALS,
     pressure=REALS,  # as a share of that in the lungs
     hiss=REALS,
     noise_step=REALS,
     smoothing=REALS,
     smoothed=REALS,
+    rumbling=REALS,
+    rumble=REALS,
     noise=record(seed=INTS, clock=REALS, draws=(REALS, 3)),
     feeds=(REALS, most_sections(MOUTH_LENGTH, SOUND_SPEED)),  # each section's share of the source
 )
@@ -68,7 +73,8 @@ def shape(constriction: Record, degree: Reals, place: Reals, sections: int, rate
     constriction.front_slope = 1.0 / blend(_BLUNT, _SHARP, smoothstep(4.0 * place - 1.2))
     constriction.back_slope = 1.0 / blend(_BLUNT, _SHARP, smoothstep(5.0 * place - 4.0))
     forward = smoothstep(2.2 * place - 0.65)
-    constriction.fineness = blend(_BLUNT_JET, 1.0, forward * forward)
+    constriction.source = maximum(constriction.centre - blend(_BROAD_JET, _FINE_JET, forward), _TEETH)
+    constriction.fineness = blend(_COARSEST, 1.0, forward * forward)
 
 
 @routine
@@ -87,7 +93,7 @@ def aim_feeds(
     constriction: Record, index: int, sections: int, left: Reals, right: Reals, rate: float
 ) -> None:
     """For an even junction of the mouth. The two on either side of the source share it."""
-    source = maximum(constriction.centre - _JET_LENGTH, _TEETH) * (1.0 / _section_metres(rate))
+    source = constriction.source * (1.0 / _section_metres(rate))
     share = maximum(1.0 - 0.5 * abs(maximum(source, 2.0) - float(sections - index)), 0.0)
     share *= 0.5 * reflection(left, right)[1]
     constriction.feeds[index - 1], constriction.feeds[index] = -share * right, share * left
@@ -106,15 +112,16 @@ def aim_jet(
     narrow = constriction.root_degree > 0.0
     gap = (constriction.gap - _SEALED) / maximum(constriction.root_degree, 0.1)
     escape = (gap * gap + vent) / blend(_OPEN_GLOTTIS, _VOICED_GLOTTIS, voicing)
-    kept = exp(controls.elapsed * (1.0 + escape) * (-1 / _PRESSURE_SECONDS))
+    kept = exp(controls.elapsed * (1.0 + 2.0 * escape) * (-1 / _PRESSURE_SECONDS))
     pressure = where(narrow, approach(constriction.pressure, 1.0 / (1.0 + escape * escape), kept), 0.0)
     constriction.pressure = pressure
-    constriction.hiss = strength * pressure * sqrt(pressure) * minimum(gap, 1.0)
+    constriction.hiss = strength * pressure * sqrt(pressure) * minimum(gap, _WIDEST_JET)
     # The noise stands still in a quiet lane, or its samples would depend on when its neighbours hissed.
     per_sample = where(constriction.hiss > 0.0, 1.0 / rate, 0.0)
     draws_hz = constriction.fineness * blend(_SOFT_JET_HZ, _HARD_JET_HZ, controls.effort)
     constriction.noise_step = minimum(draws_hz * per_sample, 1.0)
-    constriction.smoothing = 1.0 - exp(per_sample * (-2 * math.pi * _FALLING_HZ))
+    constriction.smoothing = 1.0 - exp(constriction.fineness * per_sample * (-2 * math.pi * _FALLING_HZ))
+    constriction.rumbling = 1.0 - exp(per_sample * (-2 * math.pi * _RISING_HZ))
 
 
 @inline
@@ -127,6 +134,8 @@ def hiss(constriction: Record, drive: Reals, waves: Row, sections: int) -> None:
     """Add a sample of turbulence to the waves that have just left the even junctions."""
     noise = breath.turbulence(constriction.noise, constriction.noise_step)
     constriction.smoothed += (noise - constriction.smoothed) * constriction.smoothing
-    source = clamp(drive * constriction.hiss * constriction.smoothed, -NOMINAL, NOMINAL)
+    noise = constriction.smoothed - constriction.rumble
+    constriction.rumble += noise * constriction.rumbling
+    source = clamp(drive * constriction.hiss * noise, -NOMINAL, NOMINAL)
     for index in range(1, sections - 1):
         waves[index] = saturate(waves[index] + to_words(source * constriction.feeds[index]))

@@ -71,7 +71,7 @@ _DULLEST_TILT_HZ = 220.0  # any lower, and at 192 kHz the filter's stored wave w
 _LONGEST_STRIDE = MAX_RATE // 44100
 _FED, _FED_GAIN = 0.25, 0.6  # the share of the input that enters, and the gain below the first formant
 _OPEN_BANDWIDTH_HZ = 200.0  # added while the folds stand apart for a consonant
-_ASPIRATION, _HISS = 0.09, 0.05
+_ASPIRATION, _HISS = 0.09, 0.05  # these put “h” and “s” about 10 dB below an “ah”, as in speech
 _NEAR, _FAR, _FREE, _TONGUE = range(4)
 
 OPENING = record(stored=WORDS, radius=GLIDE)
@@ -167,8 +167,8 @@ def _aim_constriction(kernel: Record, group: Record, voice: Record) -> bool:
 
 
 @inline
-def _velum(voice: Record, values: Row) -> Reals:
-    return maximum(values[NASALITY], voice.speech.velum) * voice.nose_radii[0]
+def _velum(voice: Record, values: Row, consonant_scale: float) -> Reals:
+    return maximum(values[NASALITY], consonant_scale * voice.speech.velum) * voice.nose_radii[0]
 
 
 @inline
@@ -197,7 +197,8 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
     gain, left = _wall_gain(bandwidth_hz, kernel.rate), glottis
     steps = tube.steps_of(values, REFLECTIONS, (pharynx + mouth + 1) - length, length - 2.0)
     any_steps = bits_of((steps[0] != 0.0) | (steps[2] != 0.0)) & group.due
-    velum = _velum(voice, values)
+    # The port is one section long, so it narrows as that shortens, to keep its mass of air.
+    velum = _velum(voice, values, math.sqrt(48000 / max(kernel.rate, 44100.0)))
     for index in range(pharynx + mouth):
         right = _radius(voice, values, index)
         if articulating:
@@ -229,12 +230,13 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
 def _aim_noises(kernel: Record, group: Record, voice: Record, falling: Reals) -> None:
     """``falling`` is how the output is scaled down with pitch, which a consonant's noise must undo."""
     values, speech = group.controls.values, voice.speech
-    voicing, frication = values[VOICING] * (1.0 - speech.unvoiced), 2.0 * values[FRICATION] / falling
-    aspiration = minimum(_ASPIRATION * frication, 3.0) * speech.unvoiced * (1.0 - speech.degree)
+    voicing, frication = values[VOICING] * (1.0 - speech.unvoiced), 2.0 * values[FRICATION]
+    aspiration = minimum(_ASPIRATION * frication / falling, 3.0) * speech.unvoiced * (1.0 - speech.degree)
     aim_glide(voice.voicing, voicing, group)
     aim_glide(voice.breath.noise, 0.12 * values[BREATH_NOISE] * values[BREATH_NOISE] + aspiration, group)
-    strength = _HISS * frication * where(speech.degree > values[CONSTRICTION], speech.gesture.hiss, 1.0)
-    velum = _velum(voice, values)
+    strength = _HISS * frication * frication * frication / falling
+    strength *= where(speech.degree > values[CONSTRICTION], speech.gesture.hiss, 1.0)
+    velum = _velum(voice, values, 1.0)
     constriction.aim_jet(voice.constriction, strength, voicing, velum * velum, kernel.rate, group)
 
 

@@ -65,7 +65,7 @@ _PARAMETERS = {
     "consonant_time": Parameter(0.4, 4, 1, "", "Stretches the consonant: 1 is sung, and 2 spoken.", "log"),
     "constriction": Parameter(0, 1, 0, "", "Narrows the mouth: near 0.8 it hisses, and at 1 it is shut."),
     "constriction_at": Parameter(0, 1, 0.75, "", "Where, from the velum to the lips."),
-    "frication": Parameter(0, 1, 0.5, "", "Turbulence at a constriction or a consonant."),
+    "frication": Parameter(0, 1, 0.5, "", "Turbulence at a constriction. Speech has about 0.5."),
     "singers": Parameter(1, 8, 1, "", "How many sing each note; one when dry."),
     "scatter": Parameter(2, 50, 12, "cents", "How far the other singers stray from the note.", "log"),
     "stagger": Parameter(0, 0.5, 0.06, "s", "How late the last of them may come in."),
