@@ -78,6 +78,7 @@ from synth.models.piano_scale import (
     INHARMONICITY,
     LOOPS,
     MISTUNED,
+    RAISED,
     STRETCH,
     STRIKE,
     STRUCK,
@@ -107,9 +108,10 @@ _MUTE_RATE, _CHOKE_RATE = T60_NEPERS / 0.15, T60_NEPERS / 0.005
 _FREE_SECONDS, _LET_DOWN_RATE = 1.5, T60_NEPERS / 1.0
 _MOST_PROMPT = FALL_STEP * (FALL_STEPS - 1)  # nepers that the bridge may take in the time of the decay
 _STRONGEST_BRIDGE = 0.027  # nepers a round trip, which keeps the strings within a cent or two
-_WIDEST_MISTUNING = 1.5 * _CENT
+_WIDEST_MISTUNING = 1.6 * _CENT
+_ROUNDING_TRIPS = 5500.0  # at 48 kHz, rounding toward zero halves a wave on its way to -60 dB in so many
 _FED = 0.25  # room for an input that is in tune with the strings
-_LEVEL, _KNOCK_LEVEL = 0.035, 0.6
+_LEVEL, _KNOCK_LEVEL = 0.035, 0.42
 
 _STRING = record(
     line=delay.LINE,
@@ -211,7 +213,7 @@ def _string_up(kernel: Record, group: Record, piano: Record, register: Reals, in
         voicing = 3.0 * (values[HARDNESS] - 0.5) + (values[BRIGHTNESS] - 0.5)
         felt = exp2(_along(FELT, register) + give * (touch + voicing)) / sqrt(mass)
         throw(piano.hammer, fresh, felt, rate)
-        knock = _KNOCK_LEVEL * values[KNOCK_LEVEL] * (0.5 + 0.5 * controls.effort) / scale
+        knock = _KNOCK_LEVEL * values[KNOCK_LEVEL] * (0.5 + 0.5 * controls.effort) / sqrt(period)
         start_knock(piano.knock, fresh, knock, controls.seed)
 
 
@@ -269,11 +271,12 @@ def control(kernel: Record, group: Record, piano: Record) -> Reals:
         mask_of(group.due), values[WIDTH] * clamp((piano.key - 62.0) / 44, -1.0, 1.0), controls.place
     )
 
-    # The strings themselves lose what the bridge leaves of the 60 dB.
+    # The strings themselves lose what the bridge and rounding leave of the 60 dB.
     trips = hz * values[DECAY] * exp2(-values[DECAY_SLOPE] * octaves * (1.0 + 0.1 * octaves))
     prompt = minimum(_MOST_PROMPT * values[BRIDGE] * exp2(-0.35 * octaves), _STRONGEST_BRIDGE * trips)
     fall = _along(FALL, FALL_STEPS * (piano.count - 1.0) + minimum(prompt, _MOST_PROMPT) * (1 / FALL_STEP))
-    loss = maximum(T60_NEPERS - fall, 1.0) / trips
+    rounded = LN2 * log2(1.0 + trips * (math.sqrt(rate / 48000) / _ROUNDING_TRIPS))
+    loss = maximum(T60_NEPERS - fall - rounded, 1.0) / trips
     _aim_bridge(piano, group, prompt / trips)
     piano.damping = where(mask_of(group.due), _damping(piano, group, octaves), piano.damping)
 
@@ -284,11 +287,13 @@ def control(kernel: Record, group: Record, piano: Record) -> Reals:
     samples -= aim_stiffness(piano.stiffness, group, inharmonicity, omega, frequency, room) / omega
     # No two unisons are set alike, and those in the treble are harder to set.
     uneven = 0.5 * sine((piano.key - 60.0) * _GOLDEN)
-    drift = prompt / trips * exp2(0.9 * maximum(octaves, 0.0) + uneven) * (0.5 / math.pi)
+    drift = prompt / trips * (0.5 / math.pi)
+    raised = drift * _along(RAISED, piano.count - 1.0)
+    drift *= exp2(0.9 * maximum(octaves, 0.0) + uneven)
     for index in range(LOOPS):
         string = piano.strings[index]
         sharp = clamp(drift * string.mistuned, -_WIDEST_MISTUNING, _WIDEST_MISTUNING)
-        sharp += _CENT * values[DETUNE] * string.detuned
+        sharp += raised + _CENT * values[DETUNE] * string.detuned
         length = samples - sharp * rate / hz
         remainder = delay.tune(string.length, length, omega, frequency, kernel.line_length, group)
         aim_allpass(piano.coefficients.tuning[index], remainder, group)

@@ -38,7 +38,7 @@ _CHECK_RATE = 4000.0  # nepers a second
 _HYSTERESIS = 0.06  # nepers that the felt loses in a radian of its own oscillation
 
 # The key's thud on its bed, and the hammer's rap through the frame: noise with so many turns a second.
-_KNOCK_TURNS, _KNOCK_RATES, _KNOCK_HEIGHTS = (330.0, 2300.0), (11.0, 28.0), (1.0, 0.4)
+_KNOCK_TURNS, _KNOCK_RATES, _KNOCK_HEIGHTS = (290.0, 2000.0), (11.0, 28.0), (1.0, 0.4)
 _KNOCK_OVER = 1e-7
 
 HAMMER = record(
@@ -133,8 +133,8 @@ def start_knock(knock: Record, lanes: Mask, height: Reals, seed: Ints) -> None:
     for index in range(len(_KNOCK_TURNS)):
         layer = knock.layers[index]
         layer.height = where(lanes, _KNOCK_HEIGHTS[index] * height, layer.height)
-        layer.next = where(lanes, -0.6, layer.next)
         seed = next_random(seed)
+        layer.next = where(lanes, uniform(seed), layer.next)
         layer.seed = where(lanes, seed, layer.seed)
 
 
@@ -150,9 +150,10 @@ def add_knock(knock: Record, damping: Reals, rate: float, group: Record, frames:
             layer = knock.layers[index]
             phase = layer.phase + _KNOCK_TURNS[index] / rate
             turned = phase >= 1.0
-            layer.seed = where(turned, next_random(layer.seed), layer.seed)
+            seed = next_random(layer.seed)
             layer.last = where(turned, layer.next, layer.last)
-            layer.next = where(turned, uniform(layer.seed) - 0.5 * layer.next, layer.next)
+            layer.next = where(turned, uniform(seed) - uniform(layer.seed), layer.next)  # so, no DC
+            layer.seed = where(turned, seed, layer.seed)
             layer.phase = where(turned, phase - 1.0, phase)
             layer.height *= 1.0 - minimum((_KNOCK_RATES[index] + damping) * (1.0 / rate), 1.0)
             noise = THROW * layer.height * blend(layer.last, layer.next, smoothstep(layer.phase))

@@ -17,7 +17,7 @@ from synth.kernel.memory import Record
 from synth.models.piano import SECTIONS
 
 # The stiffer the string, the shorter the line: its end, in y, for each octave of B below the stiffest.
-_STIFFEST, _REACH_AN_OCTAVE, _LONGEST_REACH = 8e-3, 0.19, 1.15
+_STIFFEST, _REACH_AN_OCTAVE, _LONGEST_REACH = 1.4e-2, 0.17, 1.15
 # A short string has fewer sections, so that its delay line keeps room for a bend.
 _SHARE_OF_PERIOD, _SAMPLES_A_SECTION, _SPARE_SAMPLES = 0.65, 2.9, 3.5
 

@@ -18,7 +18,7 @@ _PARAMETERS = {
     "brightness": Parameter(0, 1, 0.5, "", "How much treble the strings start with, and how long it lasts."),
     "hardness": Parameter(0, 1, 0.5, "", "From a blanket to bare wood. The felt stiffens with velocity too."),
     "release": Parameter(0.03, 3, 0.3, "s", "Time for the damper at C4 to take off 60 dB.", "log"),
-    "resonance": Parameter(0, 1, 0.5, "", "How much the other strings sing along under the sustain pedal."),
+    "resonance": Parameter(0, 1, 0.4, "", "How much the other strings sing along under the sustain pedal."),
     "soundboard": Parameter(0, 1, 0.5, "", "The soundboard's own brief ring, and the width that it gives."),
     "hammer_mass": Parameter(
         0.2, 3, 1, "", "Against a concert grand's. A light hammer leaves sooner.", "log"

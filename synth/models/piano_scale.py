@@ -20,10 +20,10 @@ HAMMER_SECONDS = _octaves(1e-3, 1e-3, 9e-4, 7.5e-4, 6.2e-4, 4.3e-4, 2.6e-4, 1.6e
 # √(stiffness / mass) of the felt at the height of a hard blow, in radians a second.
 FELT = _octaves(3900, 4200, 4600, 5500, 6700, 7200, 7800, 12500, 22000)
 # What evens out the loudness of the keys.
-GAIN = _octaves(0.9, 0.9, 0.95, 0.95, 1, 1.15, 1.4, 1.65, 2.1)
+GAIN = _octaves(0.75, 0.75, 0.8, 0.85, 1, 1.2, 1.65, 1.9, 2.3)
 
 # The distance from the hammer to the near end, against that at C4.
-STRIKE = (1.05, 1.05, 1.05, 1.03, 1.0, 0.92, 0.8, 0.7, 0.6)
+STRIKE = (1.045, 1.045, 1.045, 1.03, 1.0, 0.92, 0.8, 0.7, 0.6)
 # Cents, in the shape of Railsback's curve.
 STRETCH = (-32.0, -17.0, -8.0, -3.5, -1.0, 1.0, 6.0, 15.0, 30.0)
 
@@ -34,10 +34,13 @@ FIRST_BICHORD, FIRST_TRICHORD = 29, 46
 LOOPS = 3
 STRUCK = (1.0, 0.2, 0.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.0)
 # The bridge rocks as it yields, so the strings neither load it alike nor are heard alike.
-COUPLED = (1.0, 0.05, 0.0, 0.88, 1.12, 0.0, 0.85, 1.07, 1.07)
-HEARD = (1.0, 0.7, 0.0, 0.95, 0.45, 0.0, 0.92, 0.4, 0.4)
+COUPLED = (1.0, 0.05, 0.0, 0.88, 1.12, 0.0, 1.2, 0.98, 0.98)
+HEARD = (1.0, 0.7, 0.0, 0.95, 0.45, 0.0, 0.98, 0.37, 0.37)
 # What a tuner leaves, in radians for each neper that the bridge takes.
-MISTUNED = (0.0, 0.1, 0.0, -0.1, 0.13, 0.0, 0.02, -0.22, 0.16)
+MISTUNED = (0.0, 0.1, 0.0, -0.1, 0.13, 0.0, -0.2, 0.21, 0.08)
+# A note's pitch sinks a little as its first decay gives way to its second. This much, in the same units, is
+# added to all its strings, so that it starts as sharp as it ends flat.
+RAISED = (0.0, 0.11, 0.14)
 # What ``detune`` adds. The mean, as it is heard, is zero.
 DETUNED = (0.0, 0.0, 0.0, -0.32, 0.68, 0.0, 0.0, -1.0, 1.0)
 
