@@ -64,7 +64,7 @@ def throw(hammer: Record, lanes: Mask, felt: Reals, rate: float) -> None:
 
 @inline
 def is_flying(hammer: Record) -> bool:
-    return bits_of(widen(hammer.mass | hammer.felt) != 0) != 0
+    return bits_of((widen(hammer.mass | hammer.felt) != 0) | (hammer.flight > 0.0)) != 0
 
 
 @inline

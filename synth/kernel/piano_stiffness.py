@@ -2,7 +2,7 @@
 
 Their analogue poles lie evenly along a line, at (-1 ± jy) / d, so that the group delay falls smoothly as a
 stiff string's does. ``d`` sets the cubic term of the phase, which makes the low partials right. The line's
-length decides how far up that holds: to the 60th partial in the bass, and the 16th at C6.
+length decides how far up that holds: to the 50th partial at C2, and the 16th at C6.
 """
 
 import math

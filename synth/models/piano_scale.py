@@ -3,6 +3,9 @@
 A register has a value at each C, from key 12 to key 108.
 """
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 import numpy as np
 
 FIRST_C = 12
@@ -18,7 +21,7 @@ INHARMONICITY = _octaves(4.7e-4, 2.1e-4, 9.7e-5, 1.1e-4, 2.9e-4, 8.2e-4, 2.5e-3,
 # The hammer's mass over twice the impedance of its strings, in seconds.
 HAMMER_SECONDS = _octaves(1e-3, 1e-3, 9e-4, 7.5e-4, 6.2e-4, 4.3e-4, 2.6e-4, 1.6e-4, 0.9e-4)
 # √(stiffness / mass) of the felt at the height of a hard blow, in radians a second.
-FELT = _octaves(3900, 4200, 4600, 5500, 6700, 7200, 7800, 12500, 22000)
+FELT = _octaves(3900, 4200, 4600, 5500, 6700, 7100, 7400, 11500, 20000)
 # What evens out the loudness of the keys.
 GAIN = _octaves(0.75, 0.75, 0.8, 0.85, 1, 1.2, 1.65, 1.9, 2.3)
 
@@ -27,37 +30,50 @@ STRIKE = (1.045, 1.045, 1.045, 1.03, 1.0, 0.92, 0.8, 0.7, 0.6)
 # Cents, in the shape of Railsback's curve.
 STRETCH = (-32.0, -17.0, -8.0, -3.5, -1.0, 1.0, 6.0, 15.0, 30.0)
 
-FIRST_BICHORD, FIRST_TRICHORD = 29, 46
-
-# A note always has three loops. These say what each is to a note of one, two and three strings.
-# A lone string uses a second loop for its sideways motion, which the hammer and the bridge barely touch.
+FIRST_BICHORD, FIRST_TRICHORD, FIRST_TREBLE = 29, 46, 60
 LOOPS = 3
-STRUCK = (1.0, 0.2, 0.0, 1.0, 1.0, 0.0, 1.0, 1.0, 1.0)
-# The bridge rocks as it yields, so the strings neither load it alike nor are heard alike.
-COUPLED = (1.0, 0.05, 0.0, 0.88, 1.12, 0.0, 1.2, 0.98, 0.98)
-HEARD = (1.0, 0.7, 0.0, 0.95, 0.45, 0.0, 0.98, 0.37, 0.37)
-# What a tuner leaves, in radians for each neper that the bridge takes.
-MISTUNED = (0.0, 0.1, 0.0, -0.1, 0.13, 0.0, -0.2, 0.21, 0.08)
-# A note's pitch sinks a little as its first decay gives way to its second. This much, in the same units, is
-# added to all its strings, so that it starts as sharp as it ends flat.
-RAISED = (0.0, 0.11, 0.14)
-# What ``detune`` adds. The mean, as it is heard, is zero.
-DETUNED = (0.0, 0.0, 0.0, -0.32, 0.68, 0.0, 0.0, -1.0, 1.0)
 
+
+class _Unison(NamedTuple):
+    """What each of a note's loops is to it. Mistuning is in radians for each neper that the bridge takes."""
+
+    struck: tuple[float, ...]
+    # The bridge rocks as it yields, so the strings neither load it alike nor are heard alike.
+    coupled: tuple[float, ...]
+    heard: tuple[float, ...]
+    # What a tuner leaves. The pitch sinks a little between the two decays, so it is set to start as sharp.
+    mistuned: tuple[float, ...]
+    raised: float
+    detuned: tuple[float, ...]  # what ``detune`` adds; the mean, as it is heard, is zero
+
+
+_UNISONS = (
+    # A lone string has a second loop for its sideways motion, which the hammer and the bridge barely touch.
+    _Unison((1, 0.2, 0), (1, 0.05, 0), (1, 0.7, 0), (0, 0.1, 0), 0, (0, 0, 0)),
+    _Unison((1, 1, 0), (0.88, 1.12, 0), (0.95, 0.45, 0), (-0.1, 0.13, 0), 0.12, (-0.13, 0.27, 0)),
+    _Unison((1, 1, 1), (0.85, 1.07, 1.07), (0.98, 0.37, 0.37), (0.02, -0.17, 0.14), 0, (0, -1, 1)),
+    # From C4 up the sound dips between the decays, as the Salamander's does. Lower, that bends the pitch.
+    _Unison((1, 1, 1), (1.16, 1, 1), (0.98, 0.37, 0.37), (-0.2, 0.21, 0.08), 0.21, (0, -1, 1)),
+)
 FALL_STEP, FALL_STEPS = 2.0, 31
 
 
-def _fall(strings: int) -> np.ndarray:
+def _fall(unison: _Unison) -> np.ndarray:
     """The nepers that a lossless unison's sound has fallen for good, against those that the bridge takes.
 
     These are Weinreich's coupled strings: the bridge damps one mixture of them, and mistuning feeds the rest.
     """
-    rows = slice(LOOPS * (strings - 1), LOOPS * strings)
-    struck, coupled, heard, mistuned = (np.array(row[rows]) for row in (STRUCK, COUPLED, HEARD, MISTUNED))
+    struck, coupled, heard, mistuned = map(np.array, unison[:4])
     rates, modes = np.linalg.eig(1j * np.diag(mistuned) - np.outer(coupled, coupled) / (coupled @ coupled))
     amplitudes = (heard @ modes) * np.linalg.solve(modes, struck) / (heard @ struck)
     sound = abs(np.exp(np.outer(FALL_STEP * np.arange(FALL_STEPS), rates)) @ amplitudes)
     return -np.log(np.maximum.accumulate(sound[::-1])[::-1])
 
 
-FALL = tuple(np.concatenate([_fall(strings) for strings in (1, 2, 3)]).round(3).tolist())
+def _flat(rows: Iterable) -> tuple[float, ...]:
+    return tuple(np.ravel(list(rows)).astype(float).round(3).tolist())
+
+
+# The same for the kernel, one unison after another.
+STRUCK, COUPLED, HEARD, MISTUNED, RAISED, DETUNED = map(_flat, zip(*_UNISONS, strict=True))
+FALL = _flat(map(_fall, _UNISONS))
