@@ -98,11 +98,11 @@ def _prepare(kernel: Record, group: Record, state: Record, grid: Ints, grids: in
 
 
 @inline
-def _friction(state: Record, part: int, decay: Reals, driven: Mask, controls: Record) -> Reals:
-    state.spent[part] = where(driven, 0.0, state.spent[part] + decay * controls.elapsed)
-    return _FRICTION_RATE * smoothstep(0.5 * (state.spent[part] - _SPENT_NEPERS)) + (
-        _CHOKE_RATE * controls.choke * controls.choke
-    )
+def _friction(state: Record, part: int, decay: Reals, driven: Mask, group: Record) -> Reals:
+    """In nepers a second. It acts in steps, so a choked drum gets it only once it has been faded out."""
+    state.spent[part] = where(driven, 0.0, state.spent[part] + decay * group.controls.elapsed)
+    unheard = (group.controls.choke >= 1.0) & (group.gain.value < 1e-6)
+    return where(unheard, _CHOKE_RATE, _FRICTION_RATE * smoothstep(0.5 * (state.spent[part] - _SPENT_NEPERS)))
 
 
 @routine
@@ -128,8 +128,8 @@ def aim_drum(
     tight = exp(-controls.age / maximum(0.7 / own, 0.5 * drum.roll_length))
     sharp = exp2(drum.pitch_drop * (1 / 12) * effort * (0.3 + 0.7 * effort) * tight)
     omega = pitch[0] * sharp * (2 * math.pi / rate)
-    share, left = membrane.aim_membrane(
-        state.membrane, state.coefficients.membrane, drum, omega, decay * (1.0 / rate), group
+    share, stiffness, left = membrane.aim_membrane(
+        state.membrane, state.coefficients.membrane, drum, (omega, decay * (1.0 / rate)), rate, group
     )
     stopped = damper[1] | (group.gesture.choked > 0.0)
     often = strokes.aim_strokes(state.strokes, drum, (pitch[0], pitch[1] * sharp), stopped, rate, group)
@@ -138,7 +138,7 @@ def aim_drum(
     due = mask_of(group.due)
     fed = (controls.opening > 0.0) | (mask_of(-kernel.resonating) & (group.gesture.damper < 0.5))
     pushed = due & (fed | (state.strokes.given < state.strokes.count))
-    friction = _friction(state, 0, decay, pushed, controls) + left * rate
+    friction = _friction(state, 0, decay, pushed, group) + left * rate
     membrane.damp(state.membrane, state.waves, friction * controls.elapsed)
     state.membrane.stirring = where(pushed & (drum.head > 0.0), 1, state.membrane.stirring)
 
@@ -150,7 +150,7 @@ def aim_drum(
     fading = maximum(ringing, damper[0])
     slowest = where(drum.rattle > 0.0, minimum(fading, decay), fading)
     bursting = pushed | (due & (state.strokes.swell > 0.01))
-    damping = fading - ringing + _friction(state, 1, slowest, bursting, controls)
+    damping = fading - ringing + _friction(state, 1, slowest, bursting, group)
     drum.wash_high *= exp2(_BRIGHTENING_OCTAVES * (effort - 0.75))
     gain = wash.aim_wash(state.wash, state.coefficients.wash, drum, (ringing, damping), rate, group)
 
@@ -161,7 +161,7 @@ def aim_drum(
         noise *= sqrt(minimum(ringing * 0.02, 1.0)) * (_RATTLE * density / _FED_LOUDNESS)
     aim_glide(state.force, _BLOW * force, group)
     aim_glide(state.noise, noise, group)
-    aim_glide(state.head_gain, inertia * (0.5 * NOMINAL) / unit, group)
+    aim_glide(state.head_gain, inertia * sqrt(stiffness) * (0.5 * NOMINAL) / unit, group)
     aim_glide(state.wash_gain, gain * (NOMINAL / (_RATTLE * density * density)) / unit, group)
     return every(_FED_LOUDNESS if kernel.resonating else _LOUDNESS)
 

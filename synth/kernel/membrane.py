@@ -45,9 +45,11 @@ from synth.models.grids import MALLET_RADIUS, MOST_NODES, TUNING_TERMS
 
 _MOST_TWIST = 30.0  # times the fundamental
 _WIDEST_TWIST = 1.2  # radians a sample
+_COARSEST_RATE = 44100.0
 _LIGHTEST_LOOP = 0.4  # against the links. A stroke enters by the loops, so they must not vanish
 _MOST_LOAD = 0.3  # nepers a radian. Any more would hold the mesh still rather than drain it
-_DIFFUSION = 24.0  # the edge's random turning, in square radians for each neper of decay
+_RIM_LOSS = 0.6
+_DIFFUSION = 12.0  # the edge's random turning, in square radians for each neper of decay
 
 COEFFICIENTS = record(ports=(RAMP, 3), viscosity=RAMP, twist=TURN, rim=TURN)
 MEMBRANE = record(
@@ -59,6 +61,7 @@ MEMBRANE = record(
     links=REALS,  # how many lie across the mesh at a junction
     tuning=(REALS, TUNING_TERMS),
     shear=REALS,
+    rim=REALS,
     presence=REALS,
     footprint=(REALS, MOST_NODES),
 )
@@ -85,6 +88,7 @@ def lay_out(membrane: Record, grid: Record, lanes: Mask, position: Reals) -> Non
     membrane.last = where(lanes, grid.first + grid.size, membrane.last)
     membrane.links = where(lanes, grid.ports - 2.0, membrane.links)
     membrane.shear = where(lanes, grid.shear, membrane.shear)
+    membrane.rim = where(lanes, grid.rim, membrane.rim)
     membrane.presence = where(lanes, grid.presence, membrane.presence)
     for term in range(TUNING_TERMS):
         membrane.tuning[term] = where(lanes, grid.tuning[term], membrane.tuning[term])
@@ -98,29 +102,61 @@ def lay_out(membrane: Record, grid: Record, lanes: Mask, position: Reals) -> Non
         footprint[node] = where(lanes, footprint[node] / whole, footprint[node])
 
 
+@inline
+def _twist(plate: Reals, omega: Reals, highest: Reals, rate: float) -> Reals:
+    """A high note leaves the loops too light for a full twist. It gets the same at all the usual rates."""
+    finer = max(rate / _COARSEST_RATE, 1.0)
+    room = minimum(0.25 * (highest / (omega * finer * finer) - omega), _WIDEST_TWIST / finer)
+    return clamp(_MOST_TWIST * plate * plate * omega, 0.0, maximum(room, 0.0))
+
+
+@inline
+def _aim_rim(rim: Record, diffusion: Reals, loss: Reals, felt: Reals, group: Record) -> Reals:
+    """``felt`` is the share of the fundamental's energy that is in the edge's links.
+
+    Scattering leaves stress in the links that only the edge can drain, so such an edge also takes part of
+    the ``loss``. Gives the part that it leaves. A wave meets the edge every second sample.
+    """
+    absorbed = _RIM_LOSS * minimum(4.0 * diffusion, 1.0)
+    scatter = minimum(_DIFFUSION * diffusion * diffusion * loss, 0.3)
+    kept = 1.0 - minimum(2.0 * absorbed * loss / felt, 0.3)
+    aim_turn(rim, kept * sqrt(scatter), -kept * sqrt(1.0 - scatter), group)
+    return 1.0 - absorbed
+
+
 @routine
 def aim_membrane(
-    membrane: Record, coefficients: Record, drum: Record, omega: Reals, loss: Reals, group: Record
-) -> tuple[Reals, Reals]:
-    """Tune the fundamental to ``omega`` radians a sample, and have it lose ``loss`` nepers a sample.
+    membrane: Record,
+    coefficients: Record,
+    drum: Record,
+    mode: tuple[Reals, Reals],
+    rate: float,
+    group: Record,
+) -> tuple[Reals, Reals, Reals]:
+    """``mode`` is the fundamental's frequency in radians a sample, and its loss in nepers a sample.
 
-    Gives the loops' share of the mass, and the loss that is left for ``damp``.
+    Gives the loops' share of the mass, how much stiffer than a membrane the mesh is, and the loss that is
+    left for ``damp``.
     """
-    stretch, lowest = drum.tension_ratio, every(0.0)
+    (omega, loss), stretch, lowest = mode, drum.tension_ratio, every(0.0)
     for term in range(TUNING_TERMS):
         lowest = lowest * stretch + membrane.tuning[term]
     links = 2.0 * stretch + membrane.links
     highest = 2.0 * lowest / ((1.0 + _LIGHTEST_LOOP) * links)  # for ω (ω + θ), nearly
     taken = minimum(loss, _MOST_LOAD * omega)
     omega = sqrt(minimum(omega * omega + taken * taken, highest))  # loss flattens a mode
-    room = minimum(0.25 * (highest / omega - omega), _WIDEST_TWIST)
-    twist = clamp(_MOST_TWIST * drum.plate * drum.plate * omega, 0.0, maximum(room, 0.0))
+    twist = _twist(drum.plate, omega, highest, rate)
     half, both = omega * (0.25 / math.pi), (omega + twist) * (0.25 / math.pi)
     rise = sine(half)
     loop = (lowest - 2.0 * links * rise * rise) * sine(both + 0.25) / (sine(both) * sine(2.0 * half))
+    turns = twist * (0.5 / math.pi)
+    aim_turn(coefficients.twist, sine(turns), sine(turns + 0.25), group)
+    membrane.last = where(twist > 0.0, membrane.first + membrane.size + membrane.size, membrane.last)
 
-    # Most of a plate's energy is in its bending, where neither the load nor viscosity reaches it.
-    felt, share = taken * (1.0 + 0.5 * twist / omega), loop / (loop + links)
+    # Most of a plate's energy is in its links, where neither the load nor viscosity reaches it.
+    stiffness, share = 1.0 + 0.5 * twist / omega, loop / (loop + links)
+    at_rim = membrane.rim * (1.0 - 0.5 / stiffness)
+    felt = taken * stiffness * _aim_rim(coefficients.rim, drum.diffusion, taken, at_rim, group)
     viscous = (1.0 - drum.brightness) * (1.0 - drum.brightness)
     load, across = (1.0 - viscous) * felt * (loop + links), every(1.0)
     slanting = 0.5 * membrane.links - 1.0
@@ -128,13 +164,7 @@ def aim_membrane(
     aim_ports(coefficients.ports, (gammas[0], gammas[1], gammas[2]), group)
     viscosity = clamp(4.0 * viscous * felt / (membrane.shear * share), 0.0, 0.45)
     aim(coefficients.viscosity, to_words(viscosity * ONE), group)
-
-    turns = twist * (0.5 / math.pi)
-    aim_turn(coefficients.twist, sine(turns), sine(turns + 0.25), group)
-    membrane.last = where(twist > 0.0, membrane.first + membrane.size + membrane.size, membrane.last)
-    scatter = minimum(_DIFFUSION * drum.diffusion * drum.diffusion * taken, 0.3)
-    aim_turn(coefficients.rim, sqrt(scatter), -sqrt(1.0 - 2.0 * scatter), group)
-    return share, loss - taken
+    return share, stiffness, loss - taken
 
 
 @inline

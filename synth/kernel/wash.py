@@ -38,7 +38,7 @@ _SPINS_HZ = (7.3, -11.9, 16.1, -4.7)
 _SETTLED_SPIN = 0.15  # what is left of the spin in the tail
 _TREBLE_CORNER_HZ, _TREBLE_LOSS = 7000.0, 6.0  # times the decay, at no brightness
 # A fifth-order Chebyshev lowpass (0.5 dB) ends the noise at one frequency, whatever the sample rate.
-_AIR_HZ = 17000.0
+_AIR_HZ, _AIR_SKIRT = 18300.0, 1.25  # where it is 15 dB down, and how far that is above its passband
 _AIR_POLE, _AIR_SHARP, _AIR_BROAD = 0.3623, (1.0177, 4.545), (0.6905, 1.178)
 _SLOPE_END = 2.35  # the sample rate, over the frequency at which the slope levels off
 _HEARD_SECONDS = 0.01  # the wash starts as loud as a burst of this length
@@ -92,7 +92,7 @@ def size_wash(wash: Record, seconds: Reals, kernel: Record, group: Record) -> No
     for link in range(_LINKS):
         length = clamp(floor(seconds * (_SHARES[link] * kernel.rate) + 0.5), 1.0, longest)
         wash.lengths[link] = where(fresh, widen(to_words(length)), wash.lengths[link])
-    air = warp(every(_AIR_HZ), kernel.rate)
+    air = warp(every(_AIR_HZ), kernel.rate) * (1 / _AIR_SKIRT)
     _aim_allpass(wash.air[0], 1.0 / (_AIR_POLE * air), group)
     _aim_pair(wash.air, 1, _AIR_SHARP[0] * air, _AIR_SHARP[1], group)
     _aim_pair(wash.air, 3, _AIR_BROAD[0] * air, _AIR_BROAD[1], group)

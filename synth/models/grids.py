@@ -40,6 +40,7 @@ GRID = record(
     wires=I64,
     tuning=(F64, TUNING_TERMS),  # the lowest eigenvalue, as a polynomial in the stretch
     shear=F64,  # how much viscosity the fundamental feels
+    rim=F64,  # the share of its strain that is in the links to the edge
     presence=F64,  # how much of a central blow the pickup hears in the fundamental
     path=(F64, 2),
     x=(F64, MOST_NODES),
@@ -130,6 +131,7 @@ class Grid:
         table["tuning"] = np.polyfit(stretches, lowest, TUNING_TERMS - 1).round(8)
         mode = np.linalg.eigh(self.laplacian())[1][:, 0]
         table["shear"] = round(mode @ self.laplacian(edges=False) @ mode, 8)
+        table["rim"] = round(1 - table["shear"] / (mode @ self.laplacian() @ mode), 8)
         table["presence"] = round(mode @ self.footprint(0) * mode[self.pickup], 8)
         table["path"] = self.strike_point(1)
         table["x"][: self.nodes], table["y"][: self.nodes] = self.points.T

@@ -43,12 +43,12 @@ def test_everything_fits_a_small_screen(window, model):
         assert not each.icon().isNull() or each.width() > each.fontMetrics().horizontalAdvance(each.text())
 
 
-def test_a_file_plays_without_its_drums_and_panic_stops_it(window, tmp_path):
+def test_a_file_plays_and_panic_stops_it(window, tmp_path):
     with answering(named(save_song(tmp_path / "song.mid", 600, channels=(0, 9)))):
         press(window, "Ctrl+Shift+O")
     assert snapshot_where(window, lambda now: now.keys).keys == {60}
     until(lambda: window.status.voices.text() == "Voices 1" and window.commands.play.iconText() == "Stop")
-    assert window.header.time.text().endswith("/ 10:00") and "drum" in said(window)
+    assert window.header.time.text().endswith("/ 10:00") and "drum" not in said(window)
     click(window.header.panic)
     until(lambda: window.status.voices.text() == "Voices 0" and window.commands.play.iconText() == "Play")
 

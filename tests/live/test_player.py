@@ -102,6 +102,17 @@ def test_stopping_a_file_leaves_the_performers_note(server, tmp_path):
         assert abs(detuning(microphone.listen(), 69)) < 10
 
 
+def test_channel_10_is_the_kit_only_while_a_file_plays(server, tmp_path):
+    notes = [(0, on(60, 1)), *((0.2 * beat, on(49, channel=9)) for beat in range(1, 300))]
+    with Player("harp", dry=True) as player:
+        player.play(save_messages(tmp_path / "song.mid", notes, 600))
+        wait_for(lambda: player.snapshot().model == "kit")
+        player.stop()
+        wait_for(lambda: player.status().position is None)
+        player.send(on(72, channel=9))
+        wait_for(lambda: (now := player.snapshot()).key == 72 and now.model == "string")
+
+
 def test_overload_is_reported(start_server):
     start_server(rate=192000, period=256)
     with Player("voice", 192000, polyphony=256, midi=False) as player:
