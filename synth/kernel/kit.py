@@ -12,7 +12,7 @@ from synth.models.grids import KIT_GRID, wave_count
 from synth.models.kit import DESIGN, KIT, PIECE
 from synth.models.string import C4_HZ
 
-RING = KIT.index("ring")
+DECAY_SCALE = KIT.index("decay_scale")
 BRIGHTNESS = KIT.index("brightness")
 HARDNESS = KIT.index("hardness")
 SNAP = KIT.index("snap")
@@ -47,8 +47,8 @@ def control(kernel: Record, group: Record, state: Record) -> Reals:
     # Every key arrives as middle C. A file that transposes the whole orchestra does not mean the drums.
     bent = controls.hz * exp2(every(kernel.master_coarse * (-1 / 12))) * (1 / C4_HZ)
     brighter = values[BRIGHTNESS] - 0.5
-    played.decay *= values[RING]
-    played.wash_decay *= values[RING]
+    played.decay *= values[DECAY_SCALE]
+    played.wash_decay *= values[DECAY_SCALE]
     played.brightness = clamp(played.brightness + 0.6 * brighter, 0.0, 1.0)
     played.hardness = clamp(played.hardness + values[HARDNESS] - 0.5, 0.0, 1.0)
     played.rattle *= values[SNAP]

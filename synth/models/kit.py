@@ -35,7 +35,7 @@ DESIGN = record(grids=(GRID, 1), pieces=(PIECE, KEYS))
 
 _PARAMETERS = {
     **COMMON_PARAMETERS,
-    "ring": Parameter(0.25, 4, 1, "", "Multiplies the time that every drum rings.", "log"),
+    "decay_scale": Parameter(0.25, 4, 1, "", "Multiplies the time that every drum rings.", "log"),
     "brightness": Parameter(0, 1, 0.5, "", "Darkens or brightens every drum."),
     "hardness": Parameter(0, 1, 0.5, "", "Softens or hardens every stroke."),
     "snap": Parameter(0, 2, 1, "", "Multiplies every rattle. At 0 the snares are off."),
@@ -71,7 +71,7 @@ def _design(tables: Mapping[str, Rows]) -> np.ndarray:
 
 KIT = Model(
     name="kit",
-    parameters=grouped(_PARAMETERS, Main="ring brightness hardness snap slack width release"),
+    parameters=grouped(_PARAMETERS, Main="decay_scale brightness hardness snap slack width release"),
     tables=COMMON_TABLES | _TABLES,
     choices=arithmetic_choices(12),
     design=_design,

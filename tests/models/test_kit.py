@@ -225,9 +225,9 @@ def test_a_chosen_kit_plays_the_drum_channel():
 
 
 def test_set_and_values_reach_the_kit_even_on_a_part_that_takes_it_later():
-    expected, later = note(KIT, 49, seconds=0.1, ring=0.3), with_drums()
-    later.set("ring", 0.3)
-    for engine in (with_drums(values={"ring": 0.3}), later):
+    expected, later = note(KIT, 49, seconds=0.1, decay_scale=0.3), with_drums()
+    later.set("decay_scale", 0.3)
+    for engine in (with_drums(values={"decay_scale": 0.3}), later):
         assert np.array_equal(play(engine, 0.1, sysex(GS_DRUMS_ON_1), on(49)), expected)
 
 
