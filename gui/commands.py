@@ -14,6 +14,7 @@ from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
 import synth
+from gui.bore import takes_bore
 from gui.dialogs import tell
 from gui.icons import icon
 
@@ -54,6 +55,7 @@ class Commands(QObject):
         self.open = add("&Open…", files.choose_and_open, "Ctrl+O")
         self.import_ = add("&Import…", files.choose_and_import, "Ctrl+I")
         self.fit = add("Fit a re&cording…", files.choose_and_fit, "Ctrl+Shift+F")
+        self.bore = add("Load a &bore…", window.bores.choose)
         menu.addSeparator()
         self.previous = add("&Previous preset", lambda: window.browser.step(-1), "Ctrl+[", "previous")
         self.next = add("Ne&xt preset", lambda: window.browser.step(1), "Ctrl+]", "next")
@@ -122,6 +124,7 @@ class Commands(QObject):
             action.setEnabled(text is not None)
             _retitle(action, f"{verb}: {text.replace('&', '&&')}" if text else verb)
         self.revert.setEnabled(document.is_dirty)
+        self.bore.setEnabled(takes_bore(document.preset))
         self.rename.setEnabled(is_own)
         self.delete.setEnabled(is_own)
         _retitle(self.copy, f"&Copy to {'A' if document.position >= 0.5 else 'B'}")

@@ -25,6 +25,8 @@ from gui.quantities import in_sentence
 from gui.sound import Sound
 
 _FIRST_GROUP = "Main"
+_DETAIL, _TONE = "Detail", "Tone"
+_LAST_GROUPS = (_DETAIL, "Pitch", "Modulation", _TONE)  # which every model has
 _OPTIONS, _MATRIX = "Options", "Matrix"
 _MODES = {
     "poly": "every note has its own voice",
@@ -182,4 +184,7 @@ def _groups(preset: synth.Preset) -> dict[str, list[str]]:
     groups: dict[str, list[str]] = {_FIRST_GROUP: []}
     for name, parameter in preset.parameters.items():
         groups.setdefault(parameter.group, []).append(name)
-    return {group: names for group, names in groups.items() if names}
+    if len(groups.get(_DETAIL, ())) == 1:  # not worth a page
+        groups.setdefault(_TONE, []).insert(0, *groups.pop(_DETAIL))
+    order = [*(group for group in groups if group not in _LAST_GROUPS), *_LAST_GROUPS]
+    return {group: groups[group] for group in order if groups.get(group)}

@@ -11,11 +11,6 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 from gui import theme
 
 Align = Qt.AlignmentFlag
-_NOTE_NAMES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
-
-
-def note_name(key: int) -> str:
-    return f"{_NOTE_NAMES[key % 12]}{key // 12 - 1}"
 
 
 def tint(colour: str, alpha: int) -> QColor:
@@ -76,6 +71,13 @@ def coefficient_y(area: QRectF, coefficient: float) -> float:
     return area.center().y() - coefficient * area.height() / 2
 
 
+def coefficient_text(coefficient: float) -> str:
+    """With more digits close to 0 and to 1, where a small change is a large one in decay."""
+    size = abs(coefficient)
+    text = f"{coefficient:+.{6 if 0 < min(size, 1 - size) < 0.001 else 3}f}" if size else "0"
+    return text.replace("-", "−")
+
+
 class AutoGain:
     """Scales waves to fill their picture. It follows a fading note only so far, so that the fade shows."""
 
@@ -97,6 +99,7 @@ class Card(QFrame):
         self.setObjectName("panel")
         self.heading, self.remark = QLabel(title), QLabel()
         self.heading.setObjectName("heading")
+        self.heading.setMinimumHeight(19)
         self.remark.setStyleSheet(f"color: {theme.DIM_TEXT}")
         self.remark.setMinimumWidth(1)  # a long remark must not widen the window
         self.top, self.row = QHBoxLayout(), QHBoxLayout()

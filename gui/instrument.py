@@ -1,28 +1,41 @@
 """The instrument, at the centre of the window."""
 
-from PyQt6.QtWidgets import QStackedWidget
+from PyQt6.QtWidgets import QPushButton, QStackedWidget
 
 import synth
+from gui.bore import takes_bore
 from gui.document import Document
-from gui.drawing import Card, note_name
-from gui.sound import Sound
+from gui.drawing import Card
+from gui.key_names import key_name
+from gui.sound import FIRST_START, Sound
 from gui.string_canvas import StringCanvas
 from gui.subject import Subject
+from gui.surface_canvas import SurfaceCanvas
 from gui.tube_canvas import TubeCanvas
 from gui.vowel_pad import VowelPad
 
 
 class InstrumentView(Card):
-    """It knows two kinds of shape, not the models: any model that is a tube or a string is drawn."""
+    """It knows three kinds of shape, not the models: any that is a tube, a string or a surface is drawn."""
 
     def __init__(self, document: Document, sound: Sound) -> None:
         super().__init__("Instrument")
         self.subject = Subject(document, sound, self)
         self.tube, self.string = TubeCanvas(self.subject), StringCanvas(self.subject)
-        self.vowels = VowelPad(self.subject)
+        self.surface, self.vowels = SurfaceCanvas(self.subject), VowelPad(self.subject)
+        self.load_bore = QPushButton("Load a bore…")
+        self.load_bore.setToolTip("From a table of positions and radii, as a spreadsheet saves it.")
+        self.load_bore.setStyleSheet("QPushButton { padding: 0 10px; }")
+        self.load_bore.setFixedHeight(self.heading.minimumHeight())  # so that the picture does not jump
+        self.top.addWidget(self.load_bore)
+        self._canvases: dict[type, TubeCanvas | StringCanvas | SurfaceCanvas] = {
+            synth.Tube: self.tube,
+            synth.String: self.string,
+            synth.Surface: self.surface,
+        }
         self._stack = QStackedWidget()
-        self._stack.addWidget(self.tube)
-        self._stack.addWidget(self.string)
+        for canvas in self._canvases.values():
+            self._stack.addWidget(canvas)
         self._stack.setMinimumSize(420, 190)
         self.vowels.setMinimumWidth(170)
         self.row.addWidget(self._stack, 7)
@@ -31,20 +44,15 @@ class InstrumentView(Card):
         self._show()
 
     def _show(self) -> None:
-        snapshot = self.subject.snapshot
+        snapshot, preset = self.subject.snapshot, self.subject.document.preset
         self.vowels.setVisible(bool(self.vowels.vowels))
+        self.load_bore.setVisible(takes_bore(preset))
         if snapshot is None or snapshot.key is None:
-            self.remark.setText("Starting the engine. The first time, this takes up to a minute.")
+            self.remark.setText(f"Starting the engine. {FIRST_START}")
             return
-        is_tube = isinstance(snapshot.shape, synth.Tube)
-        self._stack.setCurrentWidget(self.tube if is_tube else self.string)
-        advice = (
-            "drag the profile, or a reflection coefficient below it"
-            if is_tube
-            else "drag the pluck or the pickup"
-        )
-        self.remark.setText(
-            f"{note_name(snapshot.key)}{'' if self.subject.is_live else ' at rest'} · {advice}"
-        )
-        (self.tube if is_tube else self.string).update()
+        canvas = self._canvases[type(snapshot.shape)]
+        self._stack.setCurrentWidget(canvas)
+        name = key_name(snapshot.key, preset.pitched) + ("" if self.subject.is_live else " at rest")
+        self.remark.setText(" · ".join(filter(None, (name, canvas.advice))))
+        canvas.update()
         self.vowels.update()

@@ -9,7 +9,8 @@ from PyQt6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QLabel, QSizePolic
 
 import synth
 from gui.document import Document
-from gui.piano import Piano, note_name
+from gui.key_names import note_name
+from gui.piano import Piano
 from gui.sound import Sound
 from gui.typed_notes import HIGHEST_OCTAVE, LOWEST_OCTAVE, NOTES, TypedNotes
 from gui.wheel import Wheel
@@ -128,6 +129,7 @@ class KeyboardPanel(QFrame):
 
     def _show_range(self, preset: synth.Preset) -> None:
         """The letter keys move to a new range if most of them would be outside it."""
+        self.piano.pitched = preset.pitched
         if preset.key_range != self._key_range:
             low, high = self._key_range = preset.key_range
             self.piano.set_playable(preset.key_range)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import synth
+from gui.quantities import is_whole, names_of
 
 
 def morph(a: synth.Preset, b: synth.Preset, position: float) -> synth.Preset:
@@ -38,7 +39,9 @@ def morph(a: synth.Preset, b: synth.Preset, position: float) -> synth.Preset:
 
 
 def _between(parameter: synth.Parameter, start: float, end: float, position: float) -> float:
-    if parameter.curve == "log" and start > 0 and end > 0:
+    if is_whole(parameter) and names_of(parameter):  # what lies between two in a list is unlike either
+        value = start if position < 0.5 else end
+    elif parameter.curve == "log" and start > 0 and end > 0:
         value = start * (end / start) ** position
     else:
         value = _linear(start, end, position)

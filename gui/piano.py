@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 
 from PyQt6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PyQt6.QtWidgets import QSizePolicy, QWidget
+from PyQt6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
+from PyQt6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from gui import theme
+from gui.key_names import key_name, note_name
 from gui.style import mix
 
 LOWEST, HIGHEST = 21, 108
@@ -20,10 +21,6 @@ _IVORY = mix(theme.TEXT, theme.PANEL, 0.08)
 _DIM_IVORY = mix(theme.TEXT, theme.PANEL, 0.62)
 
 
-def note_name(key: int) -> str:
-    return f"{['C', 'C♯', 'D', 'D♯', 'E', 'F', 'F♯', 'G', 'G♯', 'A', 'A♯', 'B'][key % 12]}{key // 12 - 1}"
-
-
 class Piano(QWidget):
     """A key is louder the nearer to its front edge it is pressed."""
 
@@ -33,6 +30,7 @@ class Piano(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.lit: frozenset[int] = frozenset()
+        self.pitched = True
         self._playable = (0, 127)
         self._reach = (LOWEST, LOWEST)
         self._held: int | None = None
@@ -88,6 +86,10 @@ class Piano(QWidget):
     def event(self, event: QEvent | None) -> bool:
         if event and event.type() in (QEvent.Type.FocusOut, QEvent.Type.WindowBlocked, QEvent.Type.Hide):
             self.let_go()
+        if isinstance(event, QHelpEvent) and not self.pitched:
+            if (key := self._key_at(QPointF(event.pos()))) is not None:
+                QToolTip.showText(event.globalPos(), key_name(key, False), self)
+            return True
         return super().event(event)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -134,13 +136,12 @@ class Piano(QWidget):
                 blacks[key + 1] = QRectF(round(right - 0.5 + offset * width - black[0] / 2), _RAIL, *black)
         self._keys = whites | blacks
 
+    def _key_at(self, point: QPointF) -> int | None:
+        keys = reversed(self._keys.items())
+        return next((key for key, rect in keys if rect.adjusted(0, -_RAIL, 1, 0).contains(point)), None)
+
     def _slide_to(self, point: QPointF | None) -> None:
-        under = (
-            key
-            for key, rect in reversed(self._keys.items())
-            if point is not None and rect.adjusted(0, -_RAIL, 1, 0).contains(point)
-        )
-        before, self._held = self._held, next(under, None)
+        before, self._held = self._held, None if point is None else self._key_at(point)
         if self._held == before:
             return
         # The new note comes first, so that a legato preset slides to it.

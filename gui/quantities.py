@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import cache
 
 import synth
 
@@ -11,6 +12,7 @@ _SHORT_UNITS = {"semitones": " st", "octaves": " oct", "degrees": "°", "": ""}
 _SPELLINGS: dict[str, dict[str, float]] = {
     "s": {"ms": 1e-3, "sec": 1, "second": 1, "seconds": 1},
     "Hz": {"k": 1e3, "khz": 1e3},
+    "ms": {"s": 1e3},
     "cm": {"mm": 0.1},
     "cents": {"c": 1, "ct": 1, "st": 100},
     "semitones": {"st": 1, "c": 0.01, "ct": 0.01, "cents": 0.01, "oct": 12},
@@ -19,6 +21,7 @@ _SPELLINGS: dict[str, dict[str, float]] = {
     "": {"%": 0.01},
 }
 _TYPED = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D*)")
+_LISTED = re.compile(r"(\d+) ([^\s,.]+)[,.]")  # as in "0 none, 1 m, 2 n."
 _LEAST_STEPS = 80  # over a control's travel
 FINE = 10  # fine steps in a step
 
@@ -37,6 +40,19 @@ def is_bipolar(parameter: synth.Parameter) -> bool:
     return parameter.minimum == -parameter.maximum
 
 
+@cache
+def names_of(parameter: synth.Parameter) -> dict[int, str]:
+    """What each whole value is called, if the help lists them all."""
+    names = {int(number): name for number, name in _LISTED.findall(parameter.help)}
+    return names if len(names) > 2 and list(names) == list(range(int(parameter.maximum) + 1)) else {}
+
+
+def is_whole(parameter: synth.Parameter) -> bool:
+    """Whether only whole values mean anything: it counts, or chooses from a list that it cannot morph."""
+    counts = not parameter.unit and parameter.curve == "linear" and parameter.minimum >= 1
+    return counts or (bool(names_of(parameter)) and "morph" not in parameter.help.lower())
+
+
 def position_of(parameter: synth.Parameter, value: float) -> float:
     """How far along a control's travel a value is, from 0 to 1."""
     low, high = parameter.minimum, parameter.maximum
@@ -53,19 +69,22 @@ def value_at(parameter: synth.Parameter, position: float, fine: bool = False) ->
         return float(low if position <= 0 else high)
     if parameter.curve == "log":
         return _clamped(parameter, float(f"{low * (high / low) ** position:.{4 if fine else 3}g}"))
-    step = _step(parameter) / (FINE if fine else 1)
+    step = _step(parameter) / (FINE if fine and not is_whole(parameter) else 1)
     return _clamped(parameter, round(round((low + (high - low) * position) / step) * step, 12))
 
 
 def stepped(parameter: synth.Parameter, value: float, steps: int, fine: bool = False) -> float:
     """The value after some presses of an arrow key."""
-    span = parameter.maximum - parameter.minimum
+    span, fine = parameter.maximum - parameter.minimum, fine and not is_whole(parameter)
     share = 0.01 if parameter.curve == "log" else _step(parameter) / span
     return value_at(parameter, position_of(parameter, value) + steps * share / (FINE if fine else 1), fine)
 
 
 def format_value(parameter: synth.Parameter, value: float) -> str:
     """About three digits and a unit, such as "150 ms"."""
+    names, nearest = names_of(parameter), math.floor(value + 0.5)
+    if nearest in names and (value == nearest or is_whole(parameter)):
+        return f"{nearest} · {names[nearest]}"
     unit, scale = _shown_unit(parameter, value)
     shown = value / scale
     if parameter.curve == "log" or parameter.unit == "s":
@@ -95,6 +114,9 @@ def parse_value(parameter: synth.Parameter, text: str, current: float) -> float:
     A bare number is in the unit on show if that makes sense, and otherwise in the parameter's own.
     """
     advice = f"Type a value from {format_range(parameter)}."
+    for whole, name in names_of(parameter).items():
+        if text.strip().lower() in (name, f"{whole} · {name}"):
+            return float(whole)
     found = _TYPED.fullmatch(text.strip().lower().replace(",", ".").replace("−", "-"))
     if not found:
         raise ValueError(f"That is not a number. {advice}")
@@ -121,6 +143,8 @@ def _clamped(parameter: synth.Parameter, value: float) -> float:
 
 
 def _step(parameter: synth.Parameter) -> float:
+    if is_whole(parameter):
+        return 1.0
     most = (parameter.maximum - parameter.minimum) / _LEAST_STEPS
     decade = 10.0 ** math.floor(math.log10(most))
     return decade * max(digit for digit in (1, 2, 5) if digit * decade <= most * (1 + 1e-9))

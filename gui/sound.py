@@ -19,6 +19,7 @@ from gui.jobs import Jobs
 from gui.settings import Choices, Settings
 from gui.silent_player import SilentPlayer
 
+FIRST_START = "The first time, it has to be compiled, which takes a minute or two."
 _FRAME_MS = 25
 _FRAMES_A_STATUS = 6
 _CONTROLLER_REST_MS = 500  # after which a controller's move is one undo step

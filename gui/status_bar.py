@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QLabel, QStatusBar
 
 import synth
 from gui.labels import ElidedLabel
-from gui.sound import Sound
+from gui.sound import FIRST_START, Sound
 from gui.theme import ACCENT, DANGER
 
 _HIGH_LOAD = 0.8
@@ -39,7 +39,7 @@ class StatusBar(QStatusBar):
     def _show_output(self) -> None:
         sound = self._sound
         if not sound.is_ready:
-            text = "Starting the sound… The first time, compiling the engine takes under a minute."
+            text = f"Starting the engine… {FIRST_START}"
         elif sound.is_lent:
             text = "The output is lent to the comparison"
         elif sound.device is None:

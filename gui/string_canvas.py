@@ -1,140 +1,143 @@
-"""A string's live shape, its pluck and pickup points, and the coefficients of its junctions."""
+"""A string's or a bar's live shape, where it is touched, and the coefficients of its junctions."""
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 
 import synth
 from gui import theme
-from gui.drawing import Align, AutoGain, canvas, coefficient_axis, coefficient_y, pen, points, tint, write
+from gui.drawing import (
+    Align,
+    AutoGain,
+    canvas,
+    coefficient_axis,
+    coefficient_text,
+    coefficient_y,
+    pen,
+    points,
+    tint,
+    write,
+)
+from gui.marks import Mark, MarkedCanvas, Place
 from gui.subject import Subject
 
-_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 40, 24, 22, 22, 34
-_GRIP = 14  # pixels from a handle within which it can be taken
-_PLUCK, _PICKUP = "pluck_position", "pickup_position"
+_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 40, 34, 36, 22, 34
+_FREE_END = "free end"
+_LABEL_ROOM = 110  # pixels
 
 
-class StringCanvas(QWidget):
+class StringCanvas(MarkedCanvas):
+    """The first mark is above the string, and any other below it."""
+
     def __init__(self, subject: Subject) -> None:
-        super().__init__()
-        self._subject, self._gain = subject, AutoGain(0.05, 0.995)
-        self._held: str | None = None
-        self.setMouseTracking(True)
+        super().__init__(subject)
+        self._gains = AutoGain(0.02, 0.98), AutoGain(0.02, 0.98)
         self.setAccessibleName("String and its reflection coefficients")
 
-    def handle(self, name: str) -> QPointF:
-        area = self._string_area()
-        x = area.left() + area.width() * self._subject.document.preset.values[name]
-        return QPointF(x, area.top() if name == _PLUCK else area.bottom() + 6)
+    def handle(self, name: str, place: Place | None = None) -> QPointF:
+        area, marks = self._string_area(), self.marks
+        share = marks[name].place if place is None else place
+        assert not isinstance(share, tuple)
+        is_above = name == next(iter(marks))
+        return QPointF(area.left() + area.width() * share, area.top() if is_above else area.bottom() + 6)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with canvas(self) as painter:
             snapshot = self._subject.snapshot
             if snapshot and isinstance(snapshot.shape, synth.String):
-                self._draw_string(painter, snapshot.shape)
-                self._draw_handles(painter)
+                self._draw_ends(painter, snapshot.shape)
+                (self._draw_waves if self._subject.is_live else self._draw_rest)(painter, snapshot.shape)
+                for name, mark in self.marks.items():
+                    self._draw_mark(painter, name, mark)
                 self._draw_coefficients(painter, snapshot.shape)
 
-    def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event and event.button() == Qt.MouseButton.LeftButton:
-            self._held = self._handle_at(event.position())
-
-    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
-        document = self._subject.document
-        if not event or _PLUCK not in document.preset.values:
-            return
-        if self._held is None:
-            self.setCursor(
-                Qt.CursorShape.SizeHorCursor
-                if self._handle_at(event.position())
-                else Qt.CursorShape.ArrowCursor
-            )
-            return
-        area, limits = self._string_area(), document.preset.parameters[self._held]
-        share = (event.position().x() - area.left()) / area.width()
-        values = {self._held: round(min(max(share, limits.minimum), limits.maximum), 3)}
-        if self._held == _PICKUP and not document.preset.values["pickup"]:
-            values["pickup"] = 1  # or moving it would do nothing
-        text = "Move the pluck" if self._held == _PLUCK else "Move the pickup"
-        document.edit(document.preset.with_values(values), text, merge=self._held)
-
-    def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
-        if self._held:
-            self._held = None
-            self._subject.document.end_gesture()
-
     def _string_area(self) -> QRectF:
-        return QRectF(
-            _LEFT, _TOP, self.width() - _LEFT - _RIGHT, 0.55 * (self.height() - _TOP - _BOTTOM - _GAP)
-        )
+        height = 0.58 * (self.height() - _TOP - _BOTTOM - _GAP)
+        return QRectF(_LEFT, _TOP, self.width() - _LEFT - _RIGHT, height)
 
-    def _handle_at(self, place: QPointF) -> str | None:
-        area = self._string_area()
-        name = _PLUCK if place.y() < area.center().y() else _PICKUP
-        near = abs(self.handle(name).x() - place.x()) < _GRIP and place.y() < area.bottom() + _GAP / 2
-        return name if near else None
-
-    def _draw_string(self, painter: QPainter, string: synth.String) -> None:
+    def _draw_ends(self, painter: QPainter, string: synth.String) -> None:
         area = self._string_area()
         middle = area.center().y()
         painter.setPen(pen(theme.LINE))
         painter.drawLine(QPointF(area.left(), middle), QPointF(area.right(), middle))
-        for x, name in ((area.left(), "Bridge"), (area.right(), "Nut")):
-            painter.fillRect(QRectF(x - 2, middle - 13, 4, 26), QColor(theme.DIM_TEXT))
-            write(painter, x, middle + 23, name)
-        if not self._subject.is_live:
-            xs = np.array([area.left(), self.handle(_PLUCK).x(), area.right()])
-            painter.setPen(pen(theme.TEXT))
-            painter.drawPolyline(points(xs, np.array([middle, area.top() + 7, middle])))
-            return
-        height = self._gain(string.vertical, string.horizontal) * (area.height() / 2 - 4)
-        xs = np.linspace(area.left(), area.right(), len(string.vertical))
-        for colour, shape in ((theme.LIVE_OTHER, string.horizontal), (theme.LIVE, string.vertical)):
-            painter.setPen(pen(colour))
-            painter.drawPolyline(points(xs, middle - height * shape))
-        write(painter, area.right() - 62, _TOP / 2 + 1, "up and down", Align.AlignRight, theme.LIVE)
-        write(painter, area.right(), _TOP / 2 + 1, "sideways", Align.AlignRight, theme.LIVE_OTHER)
+        for x, name in zip((area.left(), area.right()), string.ends, strict=True):
+            if name != _FREE_END:
+                painter.fillRect(QRectF(x - 2, middle - 13, 4, 26), QColor(theme.DIM_TEXT))
+        write(painter, area.left(), 11, string.ends[0].capitalize(), Align.AlignLeft)
+        write(painter, area.right(), 11, string.ends[1].capitalize(), Align.AlignRight)
 
-    def _draw_handles(self, painter: QPainter) -> None:
-        values, pluck, pickup = (
-            self._subject.document.preset.values,
-            self.handle(_PLUCK),
-            self.handle(_PICKUP),
-        )
-        painter.setPen(pen(tint(theme.ACCENT, 70), Qt.PenStyle.DotLine))
-        for handle in (pluck, pickup):
-            painter.drawLine(handle, QPointF(handle.x(), self._string_area().center().y()))
-        painter.setPen(pen(theme.ACCENT))
-        painter.setBrush(QColor(theme.ACCENT))
-        painter.drawPolygon(points(pluck.x() + np.array([-7, 7, 0]), pluck.y() + np.array([-8, -8, 5])))
-        painter.setBrush(tint(theme.ACCENT, round(255 * values["pickup"])))
-        painter.drawRoundedRect(QRectF(pickup.x() - 9, pickup.y() - 5, 18, 10), 2, 2)
-        write(
-            painter,
-            pluck.x() + 13,
-            pluck.y() - 4,
-            f"Pluck {values[_PLUCK]:.0%}",
-            Align.AlignLeft,
-            theme.ACCENT,
-        )
-        state = f"{values[_PICKUP]:.0%}" if values["pickup"] else "off"
-        write(painter, pickup.x() + 15, pickup.y(), f"Pickup {state}", Align.AlignLeft, theme.ACCENT)
+    def _draw_rest(self, painter: QPainter, string: synth.String) -> None:
+        area = self._string_area()
+        middle = area.center().y()
+        xs, ys = np.array([area.left(), area.right()]), np.full(2, middle)
+        if next(iter(self.marks), None) == "pluck":  # drawn back, ready to let go
+            xs, ys = np.insert(xs, 1, self.handle("pluck").x()), np.insert(ys, 1, area.top() + 7)
+        _draw_body(painter, string, xs, ys, theme.TEXT)
+
+    def _draw_waves(self, painter: QPainter, string: synth.String) -> None:
+        area = self._string_area()
+        middle, xs = area.center().y(), np.linspace(area.left(), area.right(), len(string.vertical))
+        # The second curve may be another quantity, and far larger. It must not flatten the first.
+        first = self._gains[0](string.vertical)
+        second = min(first, self._gains[1](string.horizontal))
+        height = area.height() / 2 - 8
+        painter.setPen(pen(theme.LIVE_OTHER))
+        painter.drawPolyline(points(xs, middle - height * second * string.horizontal))
+        _draw_body(painter, string, xs, middle - height * first * string.vertical, theme.LIVE)
+        write(painter, area.center().x() - 8, 11, string.labels[0], Align.AlignRight, theme.LIVE)
+        write(painter, area.center().x() + 8, 11, string.labels[1], Align.AlignLeft, theme.LIVE_OTHER)
+
+    def _draw_mark(self, painter: QPainter, name: str, mark: Mark) -> None:
+        area, handle = self._string_area(), self.handle(name)
+        x, y, middle = handle.x(), handle.y(), area.center().y()
+        if self._held and self._held[0] == name:
+            first, last = self._held[1].places[[0, -1], 0]
+            painter.fillRect(QRectF(first, y - 1, last - first, 2).normalized(), tint(theme.ACCENT, 90))
+        if mark.live is not None and abs((live := self.handle(name, mark.live).x()) - x) > 2:
+            painter.setPen(pen(theme.LIVE, Qt.PenStyle.DotLine))
+            painter.drawLine(QPointF(live, y), QPointF(live, middle))
+        painter.setPen(pen(tint(mark.colour, 110), Qt.PenStyle.DotLine))
+        painter.drawLine(handle, QPointF(x, middle))
+        painter.setPen(pen(mark.colour))
+        painter.setBrush(tint(mark.colour, 0 if mark.is_off else 255))
+        if name == "pickup":
+            painter.drawRoundedRect(QRectF(x - 9, y - 5, 18, 10), 2, 2)
+        elif name == "bow":
+            painter.drawRoundedRect(QRectF(x - 3, y - 12, 6, 22), 2, 2)
+        elif name == "pluck":
+            tip = 1 if y < middle else -1
+            painter.drawPolygon(points(x + np.array([-7, 7, 0]), y + tip * np.array([-8, -8, 5])))
+        else:
+            painter.drawEllipse(QPointF(x, y - 2), 7, 7)
+        assert not isinstance(mark.place, tuple)
+        state = "off" if mark.is_off else f"{min(mark.place, 1 - mark.place):.0%}" if mark.parameter else ""
+        side, align = (1, Align.AlignLeft) if x < self.width() - _LABEL_ROOM else (-1, Align.AlignRight)
+        write(painter, x + 15 * side, y - 2, f"{name.capitalize()} {state}", align, mark.colour)
 
     def _draw_coefficients(self, painter: QPainter, string: synth.String) -> None:
         above = self._string_area()
         area = QRectF(above.bottomLeft() + QPointF(0, _GAP), QPointF(above.right(), self.height() - _BOTTOM))
         coefficient_axis(painter, area)
+        room = area.width() / max(len(string.coefficients), 1)
         for index, (name, value) in enumerate(string.coefficients.items()):
-            x, y = (
-                area.left() + area.width() * (index + 0.5) / len(string.coefficients),
-                coefficient_y(area, value),
-            )
+            x, y = area.left() + room * (index + 0.5), coefficient_y(area, value)
             painter.setPen(pen(theme.LIVE))
             painter.setBrush(QColor(theme.LIVE))
             painter.drawLine(QPointF(x, area.center().y()), QPointF(x, y))
             painter.drawEllipse(QPointF(x, y), 3, 3)
-            digits = f"{value:+.6f}" if min(abs(value), 1 - abs(value)) < 0.001 else f"{value:+.3f}"
             beside = area.center().y() + (10 if value > 0.001 else -10)
-            write(painter, x, beside, digits.replace("-", "−"), colour=theme.TEXT)
-            write(painter, x, self.height() - _BOTTOM / 2, name.capitalize())
+            write(painter, x, beside, coefficient_text(value), colour=theme.TEXT)
+            label = painter.fontMetrics().elidedText(
+                name.capitalize(), Qt.TextElideMode.ElideRight, round(room) + 8
+            )
+            write(painter, x, self.height() - _BOTTOM / 2, label)
+
+
+def _draw_body(painter: QPainter, string: synth.String, xs: np.ndarray, ys: np.ndarray, colour: str) -> None:
+    """Only a bar can have a free end, and it has a thickness."""
+    painter.setPen(pen(colour))
+    if _FREE_END in string.ends:
+        painter.setBrush(tint(colour, 50))
+        painter.drawPolygon(points(np.append(xs, xs[::-1]), np.append(ys - 5, ys[::-1] + 5)))
+    else:
+        painter.drawPolyline(points(xs, ys))

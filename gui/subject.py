@@ -4,6 +4,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 import synth
 from gui.document import Document
+from gui.key_names import SNARE
 from gui.sound import Sound
 
 
@@ -25,7 +26,9 @@ class Subject(QObject):
 
     @property
     def is_live(self) -> bool:
-        return self._live is not None and self._live.model == self.document.preset.model
+        """On a kit, a cymbal that rings on does not take the place of a drum that was struck after it."""
+        live, preset = self._live, self.document.preset
+        return live is not None and live.model == preset.model and (preset.pitched or live.key == self._key)
 
     @property
     def snapshot(self) -> synth.Snapshot | None:
@@ -37,7 +40,8 @@ class Subject(QObject):
         """The document as it stands, with no modulation, on the key that was played last."""
         if self._resting is None and self._sound.is_ready:
             preset = self.document.preset
-            key = sum(preset.key_range) // 2 if self._key is None else self._key
+            first = sum(preset.key_range) // 2 if preset.pitched else SNARE
+            key = first if self._key is None else self._key
             self._resting = synth.snapshot_of(preset, key, self._sound.sample_rate)
         return self._resting
 
@@ -48,8 +52,9 @@ class Subject(QObject):
         self._key = None
 
     def _follow(self, snapshot: synth.Snapshot) -> None:
+        preset, is_struck = self.document.preset, not self._live or snapshot.notes != self._live.notes
         was_live, self._live = self.is_live, snapshot
-        if self.is_live and snapshot.key != self._key:
+        if snapshot.model == preset.model and snapshot.key != self._key and (preset.pitched or is_struck):
             self._key, self._resting = snapshot.key, None
         if self.is_live or was_live or self._is_stale:
             self._is_stale = False

@@ -1,6 +1,7 @@
-"""A tube to scale, with the waves inside it and each junction's reflection coefficient below. Both drag."""
+"""A tube, with the waves inside it and each junction's reflection coefficient below, and shaping it."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
@@ -10,28 +11,36 @@ from PyQt6.QtWidgets import QWidget
 import synth
 from gui import theme
 from gui.drawing import Align, AutoGain, canvas, coefficient_axis, coefficient_y, pen, points, tint, write
+from gui.quantities import in_sentence
 from gui.subject import Subject
+from gui.track import Track
+from gui.tube_layout import BOTTOM, GAP, LEFT, TOP, Geometry, lay_out
 
-_LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 40, 24, 20, 22, 16
-_USUAL_RADII_MM, _USUAL_LENGTH_MM = (14.0, 20.0), 185.0  # so that the scale holds still while the shape moves
 _LARGEST_REFLECTION = 0.98
 _KEY_STEP = 0.02
+_OPEN_START, _SHUT_END = "mouth", "stopper"  # any other tube is shut at its first end, and open at the other
+_CLOSEST_STEMS = 3  # pixels. Closer coefficients are drawn as a curve.
 
 
 @dataclass(frozen=True)
-class Geometry:
-    """Where things are, in pixels. The scale is the same across and along."""
+class Shaping:
+    """What a drag can change: each section, or one parameter of the whole, or neither."""
 
-    profile: QRectF
-    coefficients: QRectF
-    scale: float
-    edges: np.ndarray
+    is_free: bool = False
+    parameter: str | None = None
 
-    def section_at(self, x: float) -> int:
-        return int(np.clip(np.searchsorted(self.edges, x) - 1, 0, len(self.edges) - 2))
 
-    def junction_at(self, x: float) -> int:
-        return int(np.argmin(abs(self.edges[1:-1] - x)))
+@cache
+def _shaping_of(model: str) -> Shaping:
+    """Found by asking for two unlike profiles, and seeing what differs between the presets."""
+    preset = synth.Preset.of_model(model)
+    try:
+        narrow, flared = (synth.with_profile(preset, np.linspace(3, end, 8)) for end in (3, 20))
+    except synth.PresetError:
+        return Shaping()
+    if narrow.tables != flared.tables:
+        return Shaping(is_free=True)
+    return Shaping(parameter=next((n for n in preset.values if narrow.values[n] != flared.values[n]), None))
 
 
 def _widening(reflection: float) -> float:
@@ -47,6 +56,10 @@ class TubeCanvas(QWidget):
         self._junction: int | None = None  # under the mouse, or chosen with the keys
         self._section: int | None = None
         self._held: tuple[synth.Tube, Geometry, np.ndarray] | None = None  # during a drag
+        self._wall: tuple[Track, float] | None = (
+            None  # during one of the whole wall, with the pointer's offset
+        )
+        subject.document.opened.connect(self._let_go)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAccessibleName("Tube profile and reflection coefficients")
@@ -56,19 +69,18 @@ class TubeCanvas(QWidget):
     def tube(self) -> synth.Tube | None:
         return _tube_of(self._subject.snapshot)
 
+    @property
+    def shaping(self) -> Shaping:
+        return _shaping_of(self._subject.document.preset.model)
+
+    @property
+    def advice(self) -> str:
+        if self.shaping.is_free:
+            return "drag the profile, or a reflection coefficient below it"
+        return f"drag the wall to change the {in_sentence(name)}" if (name := self.shaping.parameter) else ""
+
     def geometry_of(self, tube: synth.Tube) -> Geometry:
-        width, height = self.width() - _LEFT - _RIGHT, self.height() - _TOP - _BOTTOM - _GAP
-        usual = _USUAL_RADII_MM if tube.lead_mm else _USUAL_RADII_MM[1:]
-        widest = next((mm for mm in usual if mm >= tube.radii_mm.max()), tube.radius_range_mm[1])
-        length = 3 * tube.edges_mm[-1] if tube.lead_mm else max(tube.edges_mm[-1], _USUAL_LENGTH_MM)
-        scale = min(0.62 * height / (2 * widest), width / length)
-        profile = QRectF(_LEFT, _TOP, width, max(2 * widest * scale, 0.45 * height))
-        if self._held:
-            scale, profile = self._held[1].scale, self._held[1].profile
-        spare = width - scale * tube.edges_mm[-1]
-        edges = _LEFT + (spare if tube.lead_mm else spare / 2) + scale * tube.edges_mm
-        below = QRectF(_LEFT, profile.bottom() + _GAP, width, height - profile.height() - 4)
-        return Geometry(profile, below, scale, edges)
+        return lay_out(tube, self.size(), self._held[1] if self._held else None)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with canvas(self) as painter:
@@ -83,7 +95,7 @@ class TubeCanvas(QWidget):
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and event.button() == Qt.MouseButton.LeftButton:
             self._point_at(event.position())
-            if (self._junction, self._section) != (None, None) and self._take_hold():
+            if self._can_drag and self._take_hold():
                 self._drag(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
@@ -100,11 +112,13 @@ class TubeCanvas(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         key, tube = event and event.key(), _tube_of(self._subject.resting)
-        if tube and key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+        if not tube or not len(tube.reflections):
+            super().keyPressEvent(event)
+        elif key in (Qt.Key.Key_Left, Qt.Key.Key_Right):
             step = 0 if self._junction is None else 1 if key == Qt.Key.Key_Right else -1
             self._junction, self._section = ((self._junction or 0) + step) % len(tube.reflections), None
             self.update()
-        elif tube and key in (Qt.Key.Key_Up, Qt.Key.Key_Down) and self._junction is not None:
+        elif key in (Qt.Key.Key_Up, Qt.Key.Key_Down) and self._junction is not None and self._can_drag:
             self._junction = min(self._junction, len(tube.reflections) - 1)
             self._take_hold()
             self._reflect(
@@ -114,17 +128,22 @@ class TubeCanvas(QWidget):
         else:
             super().keyPressEvent(event)
 
+    @property
+    def _can_drag(self) -> bool:
+        if self._section is not None:
+            return self.shaping != Shaping()
+        return self._junction is not None and self.shaping.is_free
+
     def _point_at(self, place: QPointF) -> None:
         self._junction = self._section = None
         if tube := self.tube:
             geometry = self.geometry_of(tube)
             if geometry.edges[0] <= place.x() <= geometry.edges[-1]:
-                if place.y() < geometry.profile.bottom() + _GAP / 2:
+                if place.y() < geometry.profile.bottom() + GAP / 2:
                     self._section = geometry.section_at(place.x())
                 else:
                     self._junction = geometry.junction_at(place.x())
-        draggable = (self._junction, self._section) != (None, None)
-        self.setCursor(Qt.CursorShape.SizeVerCursor if draggable else Qt.CursorShape.ArrowCursor)
+        self.setCursor(Qt.CursorShape.SizeVerCursor if self._can_drag else Qt.CursorShape.ArrowCursor)
         self.update()
 
     def _take_hold(self) -> bool:
@@ -135,7 +154,7 @@ class TubeCanvas(QWidget):
 
     def _let_go(self) -> None:
         if self._held:
-            self._held = None
+            self._held = self._wall = None
             self._subject.document.end_gesture()
 
     def _drag(self, place: QPointF) -> None:
@@ -145,11 +164,24 @@ class TubeCanvas(QWidget):
             area = geometry.coefficients
             self._reflect((area.center().y() - place.y()) / (area.height() / 2))
             return
-        last, self._section = min(self._section, len(radii) - 1), geometry.section_at(place.x())
         radius = abs(place.y() - geometry.profile.center().y()) / geometry.scale
+        if name := self.shaping.parameter:
+            self._move_wall(name, radius - radii[-1])
+            return
+        last, self._section = min(self._section, len(radii) - 1), geometry.section_at(place.x())
         swept = np.linspace(last, self._section, abs(self._section - last) + 1).round().astype(int)
         radii[swept] = np.linspace(radius, radii[last], len(swept))[::-1]
         self._commit(radii, "Draw the tube")
+
+    def _move_wall(self, name: str, beyond_mm: float) -> None:
+        """The far end widens as much as the pointer has moved outward."""
+        assert self._held
+        if not self._wall:
+            self._wall = Track(self._subject, name, _last_radius), beyond_mm
+            return
+        (track, offset), document = self._wall, self._subject.document
+        value = track.value_near(self._held[2][-1] + beyond_mm - offset)
+        document.edit(document.preset.with_values({name: value}), f"Change {in_sentence(name)}", merge="tube")
 
     def _reflect(self, reflection: float) -> None:
         """Everything beyond the junction widens by one ratio, so that no other coefficient changes."""
@@ -167,21 +199,27 @@ class TubeCanvas(QWidget):
 
     def _draw_profile(self, painter: QPainter, tube: synth.Tube, geometry: Geometry) -> None:
         middle, edges = geometry.profile.center().y(), geometry.edges.copy()
-        heights = np.minimum(tube.radii_mm * geometry.scale, geometry.profile.height() / 2 + _GAP / 2)
+        heights = np.minimum(tube.radii_mm * geometry.scale, geometry.profile.height() / 2 + GAP / 2)
         if tube.lead_mm:
-            edges[0] = _LEFT
+            edges[0] = LEFT
         xs, ys = np.repeat(edges, 2)[1:-1], np.repeat(heights, 2)
+        if not self.shaping.is_free:  # then the sections are only the drawing's, and the wall is smooth
+            xs, ys = np.linspace(edges[0], edges[-1], len(heights)), heights
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(tint(theme.ACCENT, 34))
         painter.drawPolygon(points(np.append(xs, xs[::-1]), np.append(middle - ys, middle + ys[::-1])))
-        if self._section is not None and self._section < len(heights):
+        if self._section is not None and self._section < len(heights) and self.shaping.is_free:
             left, right = geometry.edges[self._section : self._section + 2]
             height = heights[self._section]
             painter.fillRect(QRectF(left, middle - height, right - left, 2 * height), tint(theme.ACCENT, 90))
         painter.setPen(pen(theme.ACCENT))
-        painter.drawPolyline(points(np.append(xs[::-1], xs), np.append(middle - ys[::-1], middle + ys)))
+        for side in (-1, 1):
+            painter.drawPolyline(points(xs, middle + side * ys))
+        for end, is_shut in ((0, tube.ends[0] != _OPEN_START), (-1, tube.ends[1] == _SHUT_END)):
+            if is_shut:
+                painter.drawLine(QPointF(xs[end], middle - ys[end]), QPointF(xs[end], middle + ys[end]))
         if tube.lead_mm:
-            x = (_LEFT + geometry.edges[0]) / 2
+            x = (LEFT + geometry.edges[0]) / 2
             for y in (middle - heights[0], middle + heights[0]):  # the mark of a shortened drawing
                 painter.fillRect(QRectF(x - 3, y - 1.5, 6, 3), QColor(theme.WELL))
                 for offset in (-3, 3):
@@ -198,43 +236,53 @@ class TubeCanvas(QWidget):
             painter.setPen(pen(colour))
             painter.drawPolyline(points(centres, middle - heights * waves))
             painter.drawPolyline(
-                points(np.linspace(_LEFT, geometry.edges[0], len(lead)), middle - heights[0] * lead)
+                points(np.linspace(LEFT, geometry.edges[0], len(lead)), middle - heights[0] * lead)
             )
 
     def _draw_coefficients(self, painter: QPainter, tube: synth.Tube, geometry: Geometry) -> None:
         area = geometry.coefficients
         coefficient_axis(painter, area)
-        dot = min(3.0, 0.3 * float(np.diff(geometry.edges).min()))
+        spacing, own = (
+            float(np.diff(geometry.edges).min()),
+            theme.ACCENT if self.shaping.is_free else theme.LIVE,
+        )
+        dot = min(max(0.3 * spacing, 1.0), 3.0)
+        if spacing < _CLOSEST_STEMS:
+            painter.setPen(pen(own))
+            ys = area.center().y() - tube.reflections * area.height() / 2
+            painter.drawPolyline(points(geometry.edges[1:-1], ys))
         for junction, (x, reflection) in enumerate(
             zip(geometry.edges[1:-1].tolist(), tube.reflections.tolist(), strict=True)
         ):
-            chosen, top = junction == self._junction, QPointF(x, coefficient_y(area, reflection))
+            chosen = junction == self._junction
+            if spacing < _CLOSEST_STEMS and not chosen:
+                continue
+            top = QPointF(x, coefficient_y(area, reflection))
             if chosen:
                 painter.setPen(pen(tint(theme.TEXT, 90), Qt.PenStyle.DotLine))
                 painter.drawLine(QPointF(x, geometry.profile.top()), QPointF(x, area.bottom()))
-            colour = QColor(theme.TEXT if chosen else theme.ACCENT)
+            colour = QColor(theme.TEXT if chosen else own)
             painter.setPen(pen(colour))
             painter.setBrush(colour)
             painter.drawLine(QPointF(x, area.center().y()), top)
             painter.drawEllipse(top, dot + chosen, dot + chosen)
 
     def _draw_labels(self, painter: QPainter, tube: synth.Tube, geometry: Geometry) -> None:
-        edges, foot, head = geometry.edges, self.height() - _BOTTOM / 2, _TOP / 2 + 1
-        start = _LEFT if tube.lead_mm else edges[0]
+        edges, foot, head = geometry.edges, self.height() - BOTTOM / 2, TOP / 2 + 1
+        start = LEFT if tube.lead_mm else edges[0]
         write(painter, start, head, tube.ends[0].capitalize(), Align.AlignLeft)
         write(painter, edges[-1], head, tube.ends[1].capitalize(), Align.AlignRight)
         if tube.lead_mm:
-            write(
-                painter, (_LEFT + edges[0]) / 2, foot, f"{tube.lead_mm:.0f} mm of cylinder, drawn shortened"
-            )
-        step = 10 if geometry.scale > 4.5 else 20
-        for mm in range(0, int(tube.edges_mm[-1]) + 1, step):
-            write(
-                painter,
-                edges[-1] - (tube.edges_mm[-1] - mm) * geometry.scale,
-                foot,
-                f"{mm} mm" if not mm else str(mm),
-            )
+            room = edges[0] - LEFT
+            remark = " of cylinder, not to scale" if room > 200 else ""
+            write(painter, LEFT + room / 2, foot, f"{tube.lead_mm:.0f} mm{remark}")
+        for mm in range(0, int(tube.edges_mm[-1]) + 1, geometry.tick_mm):
+            x = edges[-1] - (tube.edges_mm[-1] - mm) * geometry.along
+            write(painter, x, foot, str(mm) if mm else "0 mm")
+        if geometry.scale != geometry.along:  # so the ruler does not serve for the radius
+            for mm in (0, geometry.widest_mm):
+                y = geometry.profile.center().y() - mm * geometry.scale + (6 if mm else 0)
+                write(painter, LEFT - 5, y, f"{mm:.0f} mm" if mm else "0", Align.AlignRight)
 
         middle = (start + edges[-1]) / 2
         if self._junction is not None and self._junction < len(tube.reflections):
@@ -253,6 +301,11 @@ class TubeCanvas(QWidget):
         elif self._subject.is_live:
             write(painter, middle - 8, head, "outgoing →", Align.AlignRight, theme.LIVE)
             write(painter, middle + 8, head, "← returning", Align.AlignLeft, theme.LIVE_OTHER)
+
+
+def _last_radius(snapshot: synth.Snapshot) -> np.ndarray:
+    assert isinstance(snapshot.shape, synth.Tube)
+    return snapshot.shape.radii_mm[-1:]
 
 
 def _tube_of(snapshot: synth.Snapshot | None) -> synth.Tube | None:

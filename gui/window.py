@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
 
 import synth
 from gui.analysis import SoundView
+from gui.bore import BORE_SUFFIXES, BoreFiles
 from gui.browser import Browser
 from gui.catalogue import Catalogue
 from gui.commands import Commands
@@ -39,7 +40,7 @@ if TYPE_CHECKING:
 FIRST_SIZE = (1340, 690)  # what a title bar and a panel leave of 1366 by 768
 _GAP = 6
 _TUNING_FILES = {".scl": "scale", ".kbm": "keyboard_map"}
-_DROPPABLE = (".toml", *MIDI_SUFFIXES, *AUDIO_SUFFIXES, *_TUNING_FILES)
+_DROPPABLE = (".toml", *MIDI_SUFFIXES, *AUDIO_SUFFIXES, *BORE_SUFFIXES, *_TUNING_FILES)
 
 
 class MainWindow(QMainWindow):
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         self.comparison: ComparisonWindow | None = None
         self.catalogue = Catalogue(settings)
         self.files = PresetFiles(self, document, self.catalogue, settings)
+        self.bores = BoreFiles(self, document, settings)
         self.transport = Transport(self, document, sound, settings)
         self.browser = Browser(document, self.catalogue)
         self.instrument = InstrumentView(document, sound)
@@ -76,11 +78,12 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(icon("waveloom", ACCENT))
         self.setAcceptDrops(True)
 
-        for source in (sound, settings, recovery, self.files, self.transport):
+        for source in (sound, settings, recovery, self.files, self.bores, self.transport):
             source.notice.connect(self.notices.post)
         self.browser.open_asked.connect(self.files.open)
         self.browser.rename_asked.connect(self.files.rename)
         self.browser.delete_asked.connect(self.files.delete)
+        self.instrument.load_bore.clicked.connect(self.bores.choose)
         document.changed.connect(self._show_title)
         self._show_title()
         self._restore()
@@ -194,6 +197,8 @@ class MainWindow(QMainWindow):
         if tuning := {field: str(last[suffix]) for suffix, field in _TUNING_FILES.items() if suffix in last}:
             self._retune(**tuning)
         self.files.import_files(path for path in paths if path.suffix.lower() == ".toml")
+        if bore := next((last[suffix] for suffix in BORE_SUFFIXES if suffix in last), None):
+            self.bores.load(bore)
         if song := next((last[suffix] for suffix in MIDI_SUFFIXES if suffix in last), None):
             self.transport.open(song)
         if recordings := [path for path in paths if path.suffix.lower() in AUDIO_SUFFIXES]:

@@ -10,6 +10,7 @@ from PyQt6.QtCore import QEvent
 
 import synth
 from gui.document import Document
+from gui.instrument import InstrumentView
 from gui.sound import Sound
 from synth.kernel.cache import cache_folder, load_kernel
 from tests.jack_rig import PATIENCE, environment_for
@@ -85,3 +86,20 @@ def open_window(qtbot, qapp):
 @pytest.fixture
 def window(open_window):
     return open_window("harp")
+
+
+@pytest.fixture
+def show(qtbot, start_sound):
+    """Shows one view of a preset, and gives its document, its sound and the view."""
+
+    def show(preset, kind=InstrumentView):
+        document = Document(synth.load_preset(preset) if isinstance(preset, str) else preset)
+        sound = start_sound(document)
+        view = kind(document, sound)
+        qtbot.addWidget(view)
+        view.resize(1000, 420)
+        view.show()
+        qtbot.waitExposed(view)
+        return document, sound, view
+
+    return show

@@ -33,6 +33,15 @@ def drag(widget, right=0, up=0, modifiers=PLAIN):
     QTest.mouseRelease(widget, LEFT, modifiers, start + way)
 
 
+def trace(widget, *places):
+    """Drags through some places, each an x and a y."""
+    first, *rest = (QPoint(round(x), round(y)) for x, y in places)
+    QTest.mousePress(widget, LEFT, pos=first)
+    for place in rest:
+        move(widget, place)
+    QTest.mouseRelease(widget, LEFT, pos=(rest or [first])[-1])
+
+
 def scroll(widget, angle):
     centre = QPointF(widget.rect().center())
     turn = QPoint(), QPoint(0, angle), Qt.MouseButton.NoButton, PLAIN, Qt.ScrollPhase.NoScrollPhase, False

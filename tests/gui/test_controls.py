@@ -46,7 +46,10 @@ def test_every_parameter_has_a_knob_that_fits_on_its_page(qtbot, panel, document
         for name, knob in panel.knobs.items():
             if knob.isVisible():
                 seen.add(name)
-                assert knob.parameter.group == panel.tabs.tabText(index)
+                group = knob.parameter.group
+                is_alone = sum(other.parameter.group == group for other in panel.knobs.values()) == 1
+                page = "Tone" if group == "Detail" and is_alone else group
+                assert page == panel.tabs.tabText(index)
                 assert knob.parentWidget().rect().contains(knob.geometry())
                 assert knob.fontMetrics().horizontalAdvance(knob.label) <= knob.width()
                 assert knob.accessibleName() and knob.parameter.help in knob.toolTip()

@@ -3,14 +3,13 @@
 import mido
 import numpy as np
 import pytest
-from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtCore import Qt
 
 import synth
 from gui.analysis import SoundView, spectrum, triggered
-from gui.document import Document
 from gui.drawing import coefficient_y
-from gui.instrument import InstrumentView
 from gui.safety import SafetyView
+from tests.gui.gestures import trace
 from tests.jack_rig import PATIENCE
 from tests.listening import note, partial
 
@@ -19,33 +18,10 @@ WAIT = {"timeout": PATIENCE * 1000}
 WHISPER = {"wall_loss": 0, "glottal_loss": 0, "lip_radiation": 0, "voicing": 0, "breath_noise": 0.9}
 
 
-@pytest.fixture
-def show(qtbot, start_sound):
-    def show(preset, kind=InstrumentView):
-        document = Document(synth.load_preset(preset) if isinstance(preset, str) else preset)
-        sound = start_sound(document)
-        view = kind(document, sound)
-        qtbot.addWidget(view)
-        view.resize(1000, 420)
-        view.show()
-        qtbot.waitExposed(view)
-        return document, sound, view
-
-    return show
-
-
-def drag(qtbot, widget, *places):
-    first, *rest = (QPoint(round(x), round(y)) for x, y in places)
-    qtbot.mousePress(widget, LEFT, pos=first)
-    for place in rest:
-        qtbot.mouseMove(widget, place)
-    qtbot.mouseRelease(widget, LEFT, pos=(rest or [first])[-1])
-
-
 def drag_coefficient(qtbot, canvas, junction, reflection):
     geometry = canvas.geometry_of(canvas.tube)
     x, area = geometry.edges[junction + 1], geometry.coefficients
-    drag(qtbot, canvas, *[(x, coefficient_y(area, share * reflection)) for share in (0, 0.5, 1)])
+    trace(canvas, *[(x, coefficient_y(area, share * reflection)) for share in (0, 0.5, 1)])
 
 
 def test_a_dragged_coefficient_moves_the_resonance_as_predicted_and_survives_undo_and_saving(
@@ -75,7 +51,7 @@ def test_drawing_the_profile_moves_the_coefficients_at_its_edges(qtbot, show):
     document, _, view = show(synth.load_preset("voice").with_tables({"areas": [3]}))
     geometry, radius = view.tube.geometry_of(view.tube.tube), view.tube.tube.radii_mm[0]
     y = geometry.profile.center().y() - 5 * geometry.scale
-    drag(qtbot, view.tube, *[((geometry.edges[n] + geometry.edges[n + 1]) / 2, y) for n in (10, 19)])
+    trace(view.tube, *[((geometry.edges[n] + geometry.edges[n + 1]) / 2, y) for n in (10, 19)])
     tube = view.tube.tube
     np.testing.assert_allclose(tube.radii_mm[10:20], 5, atol=0.15)
     step = (radius**2 - 25) / (radius**2 + 25)
@@ -117,19 +93,18 @@ def test_the_keys_choose_a_junction_and_step_its_coefficient(qtbot, show):
 def test_the_vowel_pad_chooses_a_vowel_and_leaves_a_drawn_shape(qtbot, show):
     document, _, view = show(synth.load_preset("voice").with_tables({"areas": [3]}))
     xs, ys = view.vowels.places(np.array([3, 0.5]))
-    drag(qtbot, view.vowels, *zip(xs, ys, strict=True))
+    trace(view.vowels, *zip(xs, ys, strict=True))
     assert document.preset.values["vowel"] == pytest.approx(0.5, abs=0.03)
     assert document.preset.values["free_form"] == 0
 
 
-@pytest.mark.parametrize("name", ["pluck_position", "pickup_position"])
+@pytest.mark.parametrize("name", ["pluck", "pickup"])
 def test_a_point_dragged_to_a_third_of_the_string_silences_the_third_partial(qtbot, show, name):
     document, _, view = show(synth.load_preset("harpsichord").with_values({"stiffness": 0}))
     assert view.string.isVisible()
     assert not view.vowels.isVisible()
     before, handle = note(document.preset, 48), view.string.handle(name)
-    per_share = (handle.x() - 40) / document.preset.values[name]
-    drag(qtbot, view.string, (handle.x(), handle.y()), (40 + per_share / 3, handle.y()))
+    trace(view.string, (handle.x(), handle.y()), (view.string.handle(name, 1 / 3).x(), handle.y()))
     after = note(document.preset, 48)
     third, second = (partial(after, hz)[1] / partial(before, hz)[1] for hz in (392.4, 261.6))
     assert third < 0.05 * second

@@ -81,3 +81,17 @@ def test_steps_cross_the_whole_range_without_sticking(name, fine):
     while value < parameter.maximum:
         value, before = stepped(parameter, value, 1, fine), value
         assert before < value <= parameter.maximum
+
+
+def test_a_consonant_is_named_and_stepped_and_a_vowel_named_only_where_it_is_pure():
+    consonant, vowel = (synth.Preset.of_model("voice").parameters[name] for name in ("consonant", "vowel"))
+    assert [format_value(consonant, value) for value in (0, 0.7, 13)] == ["0 · none", "1 · m", "13 · sh"]
+    assert [format_value(vowel, value) for value in (0, 0.5)] == ["0 · i", "0.5"]
+    assert parse_value(consonant, "SH", 0) == 13
+    assert stepped(consonant, 3, 1, fine=True) == 4
+    assert {value_at(consonant, step / 99, fine=True) for step in range(100)} == set(range(15))
+
+
+def test_a_count_is_whole():
+    strings = synth.Preset.of_model("piano").parameters["strings"]
+    assert {format_value(strings, value_at(strings, step / 99)) for step in range(100)} == {"1", "2", "3"}
