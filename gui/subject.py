@@ -40,6 +40,8 @@ class Subject(QObject):
         """The document as it stands, with no modulation, on the key that was played last."""
         if self._resting is None and self._sound.is_ready:
             preset = self.document.preset
+            if "consonant" in preset.values:  # or the mouth would be shown shut, as the note begins
+                preset = preset.with_values({"consonant": 0})
             first = sum(preset.key_range) // 2 if preset.pitched else SNARE
             key = first if self._key is None else self._key
             self._resting = synth.snapshot_of(preset, key, self._sound.sample_rate)

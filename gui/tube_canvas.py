@@ -280,9 +280,9 @@ class TubeCanvas(QWidget):
             x = edges[-1] - (tube.edges_mm[-1] - mm) * geometry.along
             write(painter, x, foot, str(mm) if mm else "0 mm")
         if geometry.scale != geometry.along:  # so the ruler does not serve for the radius
-            for mm in (0, geometry.widest_mm):
-                y = geometry.profile.center().y() - mm * geometry.scale + (6 if mm else 0)
-                write(painter, LEFT - 5, y, f"{mm:.0f} mm" if mm else "0", Align.AlignRight)
+            for radius, label in ((0.0, "0"), (geometry.widest_mm, f"{geometry.widest_mm:.0f} mm")):
+                y = geometry.profile.center().y() - radius * geometry.scale
+                write(painter, LEFT - 3, y, label, Align.AlignRight)
 
         middle = (start + edges[-1]) / 2
         if self._junction is not None and self._junction < len(tube.reflections):

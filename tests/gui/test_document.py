@@ -71,6 +71,11 @@ def test_a_morph_follows_curves_and_blends_tables_and_routes():
     assert [route.amount for route in between.modulation] == pytest.approx([0.5, 0.75, 1])
 
 
+def test_a_morph_takes_the_nearer_consonant():
+    a, b = (synth.load_preset("voice").with_values({"consonant": value}) for value in (1, 12))
+    assert [morph(a, b, position).values["consonant"] for position in (0.4, 0.6)] == [1, 12]
+
+
 def test_every_pair_of_factory_presets_morphs_through_valid_presets():
     presets = [synth.load_preset(name) for name in synth.list_presets()]
     for a, b in zip(presets, presets[1:] + presets[:1], strict=True):

@@ -18,6 +18,11 @@ WAIT = {"timeout": PATIENCE * 1000}
 WHISPER = {"wall_loss": 0, "glottal_loss": 0, "lip_radiation": 0, "voicing": 0, "breath_noise": 0.9}
 
 
+def plain_tract():
+    """A cylinder of 48 whole sections."""
+    return synth.load_preset("voice").with_values({"tract_length": 17.5}).with_tables({"areas": [3]})
+
+
 def drag_coefficient(qtbot, canvas, junction, reflection):
     geometry = canvas.geometry_of(canvas.tube)
     x, area = geometry.edges[junction + 1], geometry.coefficients
@@ -27,7 +32,7 @@ def drag_coefficient(qtbot, canvas, junction, reflection):
 def test_a_dragged_coefficient_moves_the_resonance_as_predicted_and_survives_undo_and_saving(
     qtbot, show, tmp_path
 ):
-    plain = synth.load_preset("voice").with_tables({"areas": [3]}).with_values(WHISPER)
+    plain = plain_tract().with_values(WHISPER)
     document, _, view = show(plain)
     drag_coefficient(qtbot, view.tube, 23, 0.5)
 
@@ -48,7 +53,7 @@ def test_a_dragged_coefficient_moves_the_resonance_as_predicted_and_survives_und
 
 
 def test_drawing_the_profile_moves_the_coefficients_at_its_edges(qtbot, show):
-    document, _, view = show(synth.load_preset("voice").with_tables({"areas": [3]}))
+    document, _, view = show(plain_tract())
     geometry, radius = view.tube.geometry_of(view.tube.tube), view.tube.tube.radii_mm[0]
     y = geometry.profile.center().y() - 5 * geometry.scale
     trace(view.tube, *[((geometry.edges[n] + geometry.edges[n + 1]) / 2, y) for n in (10, 19)])
@@ -83,7 +88,7 @@ def test_modulation_moves_the_picture_and_not_the_preset(qtbot, show):
 
 
 def test_the_keys_choose_a_junction_and_step_its_coefficient(qtbot, show):
-    _, _, view = show("voice")
+    _, _, view = show(synth.load_preset("voice").with_values({"tract_length": 17.5}))
     before = view.tube.tube.reflections
     for key in [Qt.Key.Key_Right] * 21 + [Qt.Key.Key_Up] * 5:
         qtbot.keyClick(view.tube, key)
@@ -91,7 +96,7 @@ def test_the_keys_choose_a_junction_and_step_its_coefficient(qtbot, show):
 
 
 def test_the_vowel_pad_chooses_a_vowel_and_leaves_a_drawn_shape(qtbot, show):
-    document, _, view = show(synth.load_preset("voice").with_tables({"areas": [3]}))
+    document, _, view = show(plain_tract())
     xs, ys = view.vowels.places(np.array([3, 0.5]))
     trace(view.vowels, *zip(xs, ys, strict=True))
     assert document.preset.values["vowel"] == pytest.approx(0.5, abs=0.03)
@@ -117,7 +122,7 @@ def test_the_view_follows_the_document_to_another_model(qtbot, show):
 
 
 def test_the_resonances_are_named_and_the_meters_follow_the_pan(qtbot, show):
-    _, sound, view = show("clarinet", SoundView)
+    _, sound, view = show(synth.load_preset("clarinet").with_values({"room": 0}), SoundView)
     sound.send(mido.Message("control_change", control=10, value=0))
     sound.send(mido.Message("note_on", note=57))
     qtbot.waitUntil(

@@ -1,11 +1,11 @@
 import pytest
 
 import synth
-from gui.quantities import format_value, label_of, parse_value, position_of, stepped, value_at
+from gui.quantities import format_value, is_whole, label_of, parse_value, position_of, stepped, value_at
 
 PARAMETERS = {
     name: parameter
-    for model in ("reed", "voice", "string")
+    for model in reversed(synth.list_models())
     for name, parameter in synth.Preset.of_model(model).parameters.items()
 }
 
@@ -69,7 +69,8 @@ def test_what_is_shown_can_be_typed_back(name):
     parameter = PARAMETERS[name]
     for step in range(51):
         value = value_at(parameter, step / 50)
-        assert position_of(parameter, value) == pytest.approx(step / 50, abs=0.007)
+        within = 0.501 / (parameter.maximum - parameter.minimum) if is_whole(parameter) else 0.007
+        assert position_of(parameter, value) == pytest.approx(step / 50, abs=within)
         assert parse_value(parameter, format_value(parameter, value), value) == pytest.approx(value)
 
 

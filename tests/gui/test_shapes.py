@@ -59,7 +59,7 @@ def test_the_skin_covers_the_mesh_and_follows_a_mode_between_its_nodes(grid):
         return abs((x * np.roll(y, 1, axis=1) - y * np.roll(x, 1, axis=1)).sum(axis=1)).sum() / 2
 
     def mode(points):
-        return np.sin(np.pi * (2, 1) * points / surface.points.max(axis=0)).prod(axis=1)
+        return np.sin(np.pi * points * (2, 1) / surface.points.max(axis=0)).prod(axis=1)
 
     assert area(skin.points[skin.facets]) == pytest.approx(area(surface.points[surface.faces]))
     assert len(skin.facets) > 3 * len(surface.faces)
@@ -120,6 +120,12 @@ def test_a_kit_shows_the_drum_last_struck_and_names_its_keys(open_window):
     QApplication.sendEvent(piano, QHelpEvent(QEvent.Type.ToolTip, place, piano.mapToGlobal(place)))
     assert QToolTip.text() == "Closed hi-hat (F♯2)"
     QToolTip.hideText()
+
+
+def test_a_tract_at_rest_is_its_vowel_and_not_the_consonant_before_it(show):
+    voice = synth.load_preset("voice")
+    _, _, view = show(voice.with_values({"consonant": 5}))
+    np.testing.assert_allclose(view.tube.tube.radii_mm, synth.snapshot_of(voice, 58).shape.radii_mm)
 
 
 def drag_wall(canvas, mm):
