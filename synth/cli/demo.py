@@ -8,7 +8,7 @@ from synth.cli import render
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
-    summary = "render a short piece for guitar, harp, clarinet and voice"
+    summary = "render a minute of music that shows off the bank"
     parser = subparsers.add_parser("demo", help=summary, description=summary)
     parser.add_argument(
         "-o",

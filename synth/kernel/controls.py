@@ -11,7 +11,7 @@ from synth.kernel.lanes import Reals, bits_of, every, floor, mask_of, maximum, m
 from synth.kernel.layout import KEYS, LANES, LOWEST_HZ, MAX_OPTIONS, PERIOD, VOICING_EFFORTS
 from synth.kernel.maths import clamp, exp, exp2, next_random, sine, smoothstep, uniform, with_lane
 from synth.kernel.memory import Record
-from synth.kernel.modulation import modulate
+from synth.kernel.modulation import modulate, source_settings
 from synth.kernel.smoothing import SMOOTHING_SECONDS, approach, follow
 from synth.models.base import common_index
 
@@ -102,8 +102,9 @@ def update_controls(kernel: Record, group: Record, parameters: int, blown: bool,
         _take_options(kernel, group)
     time = controls.elapsed * (1 / SMOOTHING_SECONDS)
     kept = where(fresh, 0.0, exp(-time))
+    earlier = source_settings(controls.values)
     _follow_parameters(group, parameters, time, kept)
-    modulate(kernel, group, time, kept)
+    modulate(kernel, group, time, kept, earlier)
     effort, wheel = gesture.velocity, gesture.wheel
     if blown:
         effort = where(gesture.breath < 0.0, effort, gesture.breath)

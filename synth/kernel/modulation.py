@@ -3,6 +3,8 @@
 Modulation only moves parameters within their ranges, so it is no exception to the promise of passivity.
 """
 
+from numba.cpython.unsafe.tuple import tuple_setitem
+
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import (
     Mask,
@@ -18,19 +20,33 @@ from synth.kernel.lanes import (
 )
 from synth.kernel.layout import LANES, MAX_PARAMETERS, PERIOD, Source
 from synth.kernel.maths import clamp, exp, exp2, log2, sine
-from synth.kernel.memory import Record
+from synth.kernel.memory import Record, Row
 from synth.kernel.smoothing import approach, follow
 from synth.models.base import common_index
 
-LFO_RATES = (common_index("lfo1_rate"), common_index("lfo2_rate"))
-ATTACK = common_index("envelope_attack")
-DECAY = common_index("envelope_decay")
-SUSTAIN = common_index("envelope_sustain")
+_SETTINGS = tuple(
+    map(common_index, ("lfo1_rate", "lfo2_rate", "envelope_attack", "envelope_decay", "envelope_sustain"))
+)
 
 # Coefficients move in straight lines between controls, so a lane with a fast LFO has them more often.
 _CONTROLS_A_CYCLE = 24.0
 _SHORTEST_BITS, _LONGEST_BITS = 2, PERIOD.bit_length() - 1
 _DECAY_NEPERS = 4.6  # to a hundredth
+
+
+Settings = tuple[Reals, Reals, Reals, Reals, Reals]
+
+
+@inline
+def source_settings(values: Row) -> Settings:
+    """The LFOs' rates and the envelope's shape. Routes can move these too, so they act a control later."""
+    return (
+        values[_SETTINGS[0]],
+        values[_SETTINGS[1]],
+        values[_SETTINGS[2]],
+        values[_SETTINGS[3]],
+        values[_SETTINGS[4]],
+    )
 
 
 @inline
@@ -42,23 +58,30 @@ def _set_horizon(controls: Record, lanes: Mask, bits: Reals) -> None:
 
 
 @inline
-def _envelope(group: Record, lanes: Mask) -> Reals:
-    controls, values = group.controls, group.controls.values
+def _envelope(group: Record, lanes: Mask, attack: Reals, decay: Reals, sustain: Reals) -> Reals:
+    controls = group.controls
     held = group.gesture.damper < 0.5
     falling = (controls.envelope_falling > 0.0) | (controls.envelope >= 1.0) | ~held
-    kept = exp(-_DECAY_NEPERS * controls.elapsed / values[DECAY])
-    fallen = approach(controls.envelope, where(held, values[SUSTAIN], 0.0), kept)
-    risen = minimum(controls.envelope + controls.elapsed / values[ATTACK], 1.0)
+    kept = exp(-_DECAY_NEPERS * controls.elapsed / decay)
+    fallen = approach(controls.envelope, where(held, sustain, 0.0), kept)
+    risen = minimum(controls.envelope + controls.elapsed / attack, 1.0)
     controls.envelope_falling = where(lanes & falling, 1.0, controls.envelope_falling)
     controls.envelope = where(lanes, where(falling, fallen, risen), controls.envelope)
     return controls.envelope
 
 
 @inline
-def _own_sources(kernel: Record, group: Record, lanes: Mask, used: int) -> tuple[Reals, Reals, Reals]:
+def _own_sources(
+    kernel: Record, group: Record, lanes: Mask, used: int, earlier: Settings
+) -> tuple[Reals, Reals, Reals]:
     """The LFOs, each at the horizon that the faster needs, and the envelope. ``used`` has a bit for each."""
     controls, fastest = group.controls, every(1.0)
-    rates = (controls.values[LFO_RATES[0]], controls.values[LFO_RATES[1]])
+    settings = source_settings(controls.values)
+    for index in range(len(settings)):
+        settings = tuple_setitem(
+            settings, index, where(mask_of(group.fresh), settings[index], earlier[index])
+        )
+    rates = settings[:2]
     for lfo in range(2):
         if used >> lfo & 1:
             fastest = maximum(fastest, rates[lfo])
@@ -68,7 +91,7 @@ def _own_sources(kernel: Record, group: Record, lanes: Mask, used: int) -> tuple
     _set_horizon(controls, lanes, clamp(bits, _SHORTEST_BITS, _LONGEST_BITS))
     ahead = controls.horizon * (1.0 / kernel.rate)
     first, second = (controls.lfo_phases[0] + ahead * rates[0], controls.lfo_phases[1] + ahead * rates[1])
-    return sine(first), sine(second), _envelope(group, lanes)
+    return sine(first), sine(second), _envelope(group, lanes, settings[2], settings[3], settings[4])
 
 
 @inline
@@ -90,11 +113,13 @@ def _lead_parts(kernel: Record, group: Record, lanes: int, targets: int) -> None
 
 
 @inline
-def _apply(kernel: Record, group: Record, patch: Record, bits: int, time: Reals, kept: Reals) -> None:
+def _apply(
+    kernel: Record, group: Record, patch: Record, bits: int, time: Reals, kept: Reals, earlier: Settings
+) -> None:
     controls, lanes, used, targets = group.controls, mask_of(bits), 0, 0
     for index in range(patch.route_count):
         used |= _bit(patch.routes[index].source) | _bit(patch.routes[index].via)
-    sources = _own_sources(kernel, group, lanes, used) if used else (time, time, time)
+    sources = _own_sources(kernel, group, lanes, used, earlier) if used else (time, time, time)
 
     for index in range(patch.route_count):
         route = patch.routes[index]
@@ -119,7 +144,7 @@ def _apply(kernel: Record, group: Record, patch: Record, bits: int, time: Reals,
 
 
 @routine
-def modulate(kernel: Record, group: Record, time: Reals, kept: Reals) -> None:
+def modulate(kernel: Record, group: Record, time: Reals, kept: Reals, earlier: Settings) -> None:
     """Turn the due lanes' base values into their values, a patch at a time."""
     if group.fresh | group.reshaped:
         _set_horizon(group.controls, mask_of(group.fresh | group.reshaped), every(float(_LONGEST_BITS)))
@@ -129,5 +154,5 @@ def modulate(kernel: Record, group: Record, time: Reals, kept: Reals) -> None:
             together = 0
             for other in range(lane, LANES):
                 together |= (group.patch[other] == group.patch[lane]) << other
-            _apply(kernel, group, kernel.patches[group.patch[lane]], together & waiting, time, kept)
+            _apply(kernel, group, kernel.patches[group.patch[lane]], together & waiting, time, kept, earlier)
             waiting &= ~together

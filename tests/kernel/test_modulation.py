@@ -125,3 +125,13 @@ def test_fast_modulation_gives_the_same_samples_for_any_blocks_and_leaves_its_ne
     assert whole[:, 1].any()
     assert np.array_equal(whole, perform([1, 7, 33, 19] * 100))
     assert np.array_equal(whole[:, 0], perform([6000], neighbour=False)[:, 0])
+
+
+def test_a_route_to_an_lfos_rate_is_not_disturbed_by_the_note_beside():
+    routes = [synth.Route("key", "lfo1_rate", 2), synth.Route("lfo1", "level", 6)]
+    takes = []
+    for others in ([], [on(50, channel=1)]):
+        engine = engine_for(synth.load_preset("harp").with_modulation(routes))
+        play(engine, 0.1, cc(7, 0, 1), on(72))
+        takes.append(play(engine, 0.2, *others))
+    assert np.array_equal(*takes)
