@@ -124,7 +124,8 @@ def update_controls(kernel: Record, group: Record, parameters: int, blown: bool,
     pitch = controls.pitch + controls.values[TRANSPOSE] + _wander(kernel, controls)
     if voiced:
         pitch += _voicing(kernel, group, pitch)
-    controls.hz = clamp(440.0 * exp2((pitch - 69.0) * (1 / 12)), LOWEST_HZ, kernel.rate / 6)
+    hz = clamp(440.0 * exp2((pitch - 69.0) * (1 / 12)), LOWEST_HZ, kernel.rate / 6)
+    controls.hz = where(mask_of(group.alive & ~group.due), controls.hz, hz)
 
     level = exp2(controls.values[LEVEL] * (math.log2(10) / 20))
     return level * controls.effort * sqrt(controls.effort) * smoothstep(1.0 - controls.choke)
