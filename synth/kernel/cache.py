@@ -111,7 +111,7 @@ def _build(units: list[str]) -> dict[str, Compiled]:
     from concurrent.futures import ThreadPoolExecutor
 
     print(
-        "Compiling the engine for this computer. This happens once, and takes about a minute.",
+        "Compiling the engine for this computer. This happens once, and takes a minute or two.",
         file=sys.stderr,
     )
     waiting: queue.SimpleQueue[str] = queue.SimpleQueue()

@@ -89,7 +89,7 @@ def _take_options(kernel: Record, group: Record) -> None:
 
 
 @routine
-def update_controls(kernel: Record, group: Record, parameters: int, blown: bool, voiced: bool) -> Reals:
+def update_controls(kernel: Record, section: Record, group: Record) -> Reals:
     """Bring the due lanes' controls up to date. Gives their gain."""
     gesture, controls = group.gesture, group.controls
     due, fresh = mask_of(group.due), mask_of(group.fresh)
@@ -103,13 +103,13 @@ def update_controls(kernel: Record, group: Record, parameters: int, blown: bool,
     time = controls.elapsed * (1 / SMOOTHING_SECONDS)
     kept = where(fresh, 0.0, exp(-time))
     earlier = source_settings(controls.values)
-    _follow_parameters(group, parameters, time, kept)
+    _follow_parameters(group, section.parameters, time, kept)
     modulate(kernel, group, time, kept, earlier)
     effort, wheel = gesture.velocity, gesture.wheel
-    if blown:
+    if section.blown:
         effort = where(gesture.breath < 0.0, effort, gesture.breath)
         effort += (1.0 - effort) * gesture.pressure * where(gesture.breath < 0.0, 1.0, effort)
-    else:
+    if section.fingered:
         wheel = maximum(wheel, gesture.pressure)  # a finger can press a string, but not pluck it harder
     controls.effort, controls.effort_lead = follow(controls.effort, controls.effort_lead, effort, time, kept)
     controls.wheel = approach(controls.wheel, wheel * gesture.wheel_range, kept)
@@ -122,7 +122,7 @@ def update_controls(kernel: Record, group: Record, parameters: int, blown: bool,
     goal = controls.note + gesture.bend
     controls.pitch, controls.pitch_lead = follow(controls.pitch, controls.pitch_lead, goal, time, kept)
     pitch = controls.pitch + controls.values[TRANSPOSE] + _wander(kernel, controls)
-    if voiced:
+    if section.voiced:
         pitch += _voicing(kernel, group, pitch)
     hz = clamp(440.0 * exp2((pitch - 69.0) * (1 / 12)), LOWEST_HZ, kernel.rate / 6)
     controls.hz = where(mask_of(group.alive & ~group.due), controls.hz, hz)

@@ -69,6 +69,7 @@ class Instance:
                 len(MODELS[name].parameters),
                 MODELS[name].self_oscillating,
             )
+            section["fingered"] = MODELS[name].fingered
             for function in MODEL_FUNCTIONS:
                 section[function] = kernel.address(function, name)
 

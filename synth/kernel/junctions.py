@@ -8,7 +8,7 @@ from synth.kernel.lanes import Reals, Words, every, sqrt, to_words, where, zeros
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import MARGIN, aim
 
-MAX_PORTS = 7  # with more, an N-port's common term could outgrow its word
+MAX_PORTS = 7  # with more at full scale, an N-port's common term could outgrow its word
 _RADIUS = ONE - MARGIN
 _SCALE = float(_RADIUS - 1)
 

@@ -339,6 +339,7 @@ SECTION = record(
     parameters=I64,
     blown=I64,
     voiced=I64,
+    fingered=I64,
     **dict.fromkeys(MODEL_FUNCTIONS, I64),
 )
 

@@ -81,7 +81,7 @@ def _own_sources(
         settings = tuple_setitem(
             settings, index, where(mask_of(group.fresh), settings[index], earlier[index])
         )
-    rates = settings[:2]
+    rates = (settings[0], settings[1])
     for lfo in range(2):
         if used >> lfo & 1:
             fastest = maximum(fastest, rates[lfo])

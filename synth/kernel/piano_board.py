@@ -33,7 +33,7 @@ from synth.kernel.lanes import (
 from synth.kernel.layout import F64, I64, INTS, LANES, PERIOD, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import T60_NEPERS, angle, exp, exp2, sine, warp
 from synth.kernel.memory import Record, Row, count, gather
-from synth.kernel.voices import _PEDAL_DOWN, _PEDAL_UP
+from synth.kernel.pedal import dampers_down
 from synth.models.piano import PIANO
 
 RESONANCE, SOUNDBOARD = PIANO.index("resonance"), PIANO.index("soundboard")
@@ -137,13 +137,6 @@ def _follow(value: float, goal: float, rate: float) -> float:
     return goal if abs(goal - value) < 1e-3 else value + (goal - value) * PERIOD / (_SMOOTHING_SECONDS * rate)
 
 
-@inline
-def _lifted(kernel: Record, part: Record) -> float:
-    channel = kernel.channels[part.channel]
-    pedal = max(channel.sustain, kernel.channels[channel.master].sustain)
-    return min(max((pedal - _PEDAL_UP) / (_PEDAL_DOWN - _PEDAL_UP), 0.0), 1.0)
-
-
 @routine
 def _step(row: Record, cells: Row, index: int, entering: Words) -> tuple[Words, Words]:
     """Gives the waves at the ends of a row's paths, and those that leave by its entry."""
@@ -178,7 +171,7 @@ def run_shared(kernel: Record, part: Record, shared: Record, memory: Row, frames
     for index in range(_ROWS):
         row, cells = shared.rows[index], cells_of(memory, index, kernel.line_length // 4)
         amount = part.goals[RESONANCE if index > _RING else SOUNDBOARD]
-        lifted = _lifted(kernel, part) if index > _RING else 1.0
+        lifted = (1.0 - dampers_down(kernel, part.channel)) if index > _RING else 1.0
         if row.ringing and kernel.now % PERIOD == 0:
             row.amount = _follow(row.amount, amount, kernel.rate)
             if row.lifted != lifted:

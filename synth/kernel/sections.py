@@ -41,7 +41,7 @@ def _prepare(kernel: Record, section: Record, group: Record) -> None:
 def _update(kernel: Record, section: Record, group: Record) -> None:
     if group.fresh:
         _prepare(kernel, section, group)
-    gain = update_controls(kernel, group, section.parameters, section.blown != 0, section.voiced != 0)
+    gain = update_controls(kernel, section, group)
     call_model(section.control, kernel, group, 0)
     aim_glide(group.gain, gain * group.loudness, group)
     control_tone(kernel, group)

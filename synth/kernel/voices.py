@@ -6,11 +6,9 @@ from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, row_at
 from synth.kernel.midi_numbers import Control
 from synth.kernel.mixer import open_part
+from synth.kernel.pedal import dampers_down
 
 ALL_LANES = (1 << LANES) - 1
-# The sustain pedal lifts the dampers between these two values, and is half way at 56 of 127: on a switch,
-# 64 counts as down.
-_PEDAL_UP, _PEDAL_DOWN = 24 / 127, 88 / 127
 _UNPITCHED = 60.0
 _SOFT_PEDAL = 0.2
 _SCRAMBLE = 0x9E3779B1  # 2**32 over the golden ratio
@@ -60,9 +58,7 @@ def peak_of(kernel: Record, voice: Record) -> float:
 def damper_of(kernel: Record, voice: Record) -> float:
     if voice.stage in (Stage.HELD, Stage.LATCHED):
         return 0.0
-    channel = kernel.channels[voice.channel]
-    pedal = max(channel.sustain, kernel.channels[channel.master].sustain)
-    return min(max((_PEDAL_DOWN - pedal) / (_PEDAL_DOWN - _PEDAL_UP), 0.0), 1.0)
+    return dampers_down(kernel, voice.channel)
 
 
 @routine

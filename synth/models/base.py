@@ -115,6 +115,7 @@ class Model:
     Notes above ``highest_hz``, or shorter than ``shortest_period`` samples, do not fit the waveguide, and
     sound in the highest octave that does.
     ``self_oscillating`` models find their own pitch, so they are tuned by playing them when they load.
+    On a ``fingered`` model, pressure is vibrato.
     A short word leaves out ``unused_bits`` at the top, which the model's waves seldom reach.
     ``shared`` names the parameters that its kernel's ``run_shared`` reads, from ``part.goals``.
 
@@ -136,6 +137,7 @@ class Model:
     choices: dict[str, Choice] = field(default_factory=arithmetic_choices)
     unused_bits: int = 0
     shared: tuple[str, ...] = ()
+    fingered: bool = False
     pitched: bool = True
     self_oscillating: bool = False
 

@@ -6,7 +6,7 @@ from synth.kernel.layout import F64, I64, record
 from synth.models.acoustics import SHELF_VALUES, TURN_VALUES, allpass, shelf, with_loop_resonances
 from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES, Model, arithmetic_choices
 from synth.models.piano_scale import LOOPS
-from synth.models.string import _POINTS, _displacement
+from synth.models.string import POINTS, displacement
 from synth.parameters import Parameter, grouped
 from synth.shapes import String
 
@@ -46,12 +46,12 @@ PICTURE = record(
     stiffness=(record(outer=TURN_VALUES, inner=TURN_VALUES), SECTIONS),
     loss=SHELF_VALUES,
     bridge=(F64, LOOPS),
-    waves=(np.dtype((F64, _POINTS)), 2),
+    waves=(np.dtype((F64, POINTS)), 2),
 )
 
 
 def depict(picture: np.void, rate: int) -> String:
-    first, second = (_displacement(waves * picture["scale"]) for waves in picture["waves"])
+    first, second = (displacement(waves * picture["scale"]) for waves in picture["waves"])
     coefficients = {
         "bridge": 1 - picture["bridge"][0] ** 2,
         "coupling": -picture["bridge"][0] * picture["bridge"][1],

@@ -68,7 +68,7 @@ def design(tables: Mapping[str, Rows]) -> np.ndarray:
     return result
 
 
-_POINTS = 256
+POINTS = 256
 
 PICTURE = record(
     line=F64,
@@ -83,18 +83,18 @@ PICTURE = record(
     loss=SHELF_VALUES,
     bridge=(F64, 5),
     absorbers=(np.dtype((F64, 4)), ABSORBER_ROWS),
-    waves=(np.dtype((F64, _POINTS)), 2),
+    waves=(np.dtype((F64, POINTS)), 2),
 )
 
 
-def _displacement(forces: np.ndarray) -> np.ndarray:
+def displacement(forces: np.ndarray) -> np.ndarray:
     """The force at a point is the sum of the two waves there, and is the string's slope."""
-    slope = forces[: _POINTS // 2] + forces[: _POINTS // 2 - 1 : -1]
-    return np.append(0, np.cumsum(slope - slope.mean())) * (8 / _POINTS)
+    slope = forces[: POINTS // 2] + forces[: POINTS // 2 - 1 : -1]
+    return np.append(0, np.cumsum(slope - slope.mean())) * (8 / POINTS)
 
 
 def depict(picture: np.void, rate: int) -> String:
-    vertical, horizontal = (_displacement(waves * picture["scale"]) for waves in picture["waves"])
+    vertical, horizontal = (displacement(waves * picture["scale"]) for waves in picture["waves"])
     coefficients = {
         "bridge": 1 - picture["bridge"][0] ** 2,
         "coupling": -picture["bridge"][0] * picture["bridge"][1],
@@ -146,6 +146,7 @@ STRING = Model(
     picture=PICTURE,
     depict=depict,
     respond=respond,
+    fingered=True,
     highest_hz=4800,
     shortest_period=9,
 )

@@ -1,5 +1,8 @@
 """Every factory preset, over its whole range."""
 
+import itertools
+import os
+
 import numpy as np
 import pytest
 
@@ -23,8 +26,11 @@ PRESETS = [synth.load_preset(name) for name in synth.list_presets()]
 every_preset = pytest.mark.parametrize("preset", PRESETS, ids=lambda preset: preset.name)
 # These have no one pitch, or no one sound at a key, and their own tests say what they do have.
 TUNED = [preset for preset in PRESETS if preset.pitched and preset.category not in ("Effect", "Drums")]
-TOLERANCE_CENTS = {"string": 1, "voice": 1, "reed": 3, "piano": 3}
+TOLERANCE_CENTS = {"string": 1, "voice": 1, "reed": 3, "piano": 3, "bar": 1}
 USUAL_CENTS = 5
+VELOCITIES = (20, 64, 127)
+THOROUGH = bool(os.environ.get("WAVELOOM_THOROUGH"))  # takes about ten minutes
+every_tuned_preset = pytest.mark.parametrize("preset", TUNED, ids=lambda preset: preset.name)
 
 
 def keys_of(preset, step=1):
@@ -40,22 +46,37 @@ def listen(preset, key, velocity, rate):
     return samples, cents(frequency, hz(key)), db(amplitude) - level(steady * np.blackman(len(steady)))
 
 
-@pytest.mark.parametrize("preset", TUNED, ids=lambda preset: preset.name)
-@pytest.mark.parametrize("velocity", [20, 64, 127])
-def test_every_key_speaks_in_tune_and_sounds_the_same_at_every_rate(preset, velocity):
+def check_note(preset, key, velocity, rate):
+    samples, sharpness, fundamental = listen(preset, key, velocity, rate)
+    case = (key, velocity, rate)
+    assert abs(sharpness) < TOLERANCE_CENTS.get(preset.model, USUAL_CENTS), case
+    assert fundamental > -22, case
+    assert level(samples[: rate // 5]) > max(level(samples) - 6, -70), case
+    assert abs(samples.mean()) < 0.001, case
+    return samples
+
+
+def cases(preset):
+    """Every key at every velocity when THOROUGH. Otherwise a few keys take the velocities in turn."""
+    if THOROUGH:
+        return itertools.product(keys_of(preset), VELOCITIES)
+    return zip(keys_of(preset, 16), itertools.cycle(VELOCITIES))
+
+
+@every_tuned_preset
+def test_every_key_speaks_in_tune(preset):
     assert len(keys_of(preset)) > 30
-    for key in keys_of(preset):
-        levels, centroids = [], []
-        for rate in RATES:
-            samples, sharpness, fundamental = listen(preset, key, velocity, rate)
-            assert abs(sharpness) < TOLERANCE_CENTS.get(preset.model, USUAL_CENTS), (key, rate)
-            assert fundamental > -22, (key, rate)
-            assert level(samples[: rate // 5]) > max(level(samples) - 6, -70), (key, rate)
-            assert abs(samples.mean()) < 0.001
-            levels.append(level(samples))
-            centroids.append(centroid(samples, rate))
-        assert np.ptp(levels) < 1, key
-        assert max(centroids) / min(centroids) < 1.1, key
+    for index, (key, velocity) in enumerate(zip(keys_of(preset), itertools.cycle(VELOCITIES))):
+        check_note(preset, key, velocity, RATES[index // len(VELOCITIES) % 2])
+
+
+@every_tuned_preset
+def test_it_is_in_tune_and_sounds_the_same_at_every_rate(preset):
+    for key, velocity in cases(preset):
+        notes = {rate: check_note(preset, key, velocity, rate) for rate in RATES}
+        centroids = [centroid(samples, rate) for rate, samples in notes.items()]
+        assert np.ptp([level(samples) for samples in notes.values()]) < 1, (key, velocity)
+        assert max(centroids) / min(centroids) < 1.1, (key, velocity)
 
 
 @every_preset
