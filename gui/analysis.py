@@ -1,5 +1,7 @@
 """What it sounds like: the model's response over the live spectrum, a scope, and meters."""
 
+import time
+
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtWidgets import QVBoxLayout
@@ -17,7 +19,10 @@ _LOWEST_HZ, _HIGHEST_HZ, _FLOOR_DB = 50, 12_000, -90
 _SPECTRUM_POINTS = 360
 _MARKED, _NAMED = 12, 4  # resonances
 _SCOPE_SECONDS, _SCOPE_POINTS = 0.02, 320
-_FRAMES_A_RESPONSE = 3  # while a note sounds
+_FRAMES_A_RESPONSE = 3  # at least, while a note sounds
+_RESPONSE_SECONDS = (
+    0.001  # a frame, on average. A long bore's takes fifty times that, so it comes less often.
+)
 
 
 def spectrum(samples: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray]:
@@ -29,6 +34,14 @@ def spectrum(samples: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray]:
         (np.geomspace(_LOWEST_HZ, min(_HIGHEST_HZ, rate / 2), _SPECTRUM_POINTS) / bin_hz).astype(int)
     )
     return firsts[:-1] * bin_hz, 20 * np.log10(np.maximum.reduceat(amplitudes, firsts)[:-1] + 1e-9)
+
+
+def shown_resonances(response: synth.Response) -> np.ndarray:
+    """Those that make a peak. Others lie under a node, or in a mesh that the stroke does not reach."""
+    db, hz = response.db, response.hz
+    peaks = hz[1:-1][(db[1:-1] > db[:-2]) & (db[1:-1] >= db[2:])]
+    resonances = response.resonances[: 4 * _MARKED]
+    return resonances[(abs(peaks / resonances[:, None] - 1) < 0.01).any(axis=1)][:_MARKED]
 
 
 def triggered(samples: np.ndarray, frames: int, period: float) -> np.ndarray:
@@ -81,13 +94,15 @@ class SoundView(Card):
         self._show_response()
 
     def _show_response(self) -> None:
-        self._frames += 1
+        self._frames -= 1
         snapshot = self._subject.snapshot
-        if snapshot is None or (self._subject.is_live and self._frames % _FRAMES_A_RESPONSE):
+        if snapshot is None or (self._subject.is_live and self._frames > 0):
             return
+        began = time.thread_time()
         self.response = response = snapshot.response()
+        self._frames = max(_FRAMES_A_RESPONSE, round((time.thread_time() - began) / _RESPONSE_SECONDS))
         if response:
-            peaks = response.resonances[:_MARKED]
+            peaks = shown_resonances(response)
             self._response.setData(np.log10(response.hz), np.maximum(response.db, _FLOOR_DB))
             self._marks.setData(np.log10(peaks), np.interp(peaks, response.hz, response.db))
             named = " · ".join(f"{hz:.0f}" for hz in peaks[:_NAMED])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
+import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QVBoxLayout, QWidget
@@ -24,7 +25,15 @@ def pen(colour: str | QColor, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPe
 
 
 def points(xs: np.ndarray, ys: np.ndarray) -> QPolygonF:
-    return QPolygonF([QPointF(x, y) for x, y in zip(xs.tolist(), ys.tolist(), strict=True)])
+    return polygon(np.column_stack([xs, ys]))
+
+
+def polygon(pixels: np.ndarray) -> QPolygonF:
+    """Filled in one copy, for thousands of QPointF would take longer to make than to draw."""
+    result: QPolygonF = pg.functions.create_qpolygonf(pixels.size // 2)
+    if pixels.size:
+        pg.functions.ndarray_from_qpolygonf(result)[:] = pixels.reshape(-1, 2)
+    return result
 
 
 def write(

@@ -1,13 +1,12 @@
 """A membrane or a plate in perspective, lit from one side, with its marks and its coefficients."""
 
 import numpy as np
-import pyqtgraph as pg
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QPainter, QPaintEvent, QPolygonF
+from PyQt6.QtGui import QBrush, QColor, QPainter, QPaintEvent
 
 import synth
 from gui import theme
-from gui.drawing import Align, AutoGain, canvas, coefficient_text, pen, tint, write
+from gui.drawing import Align, AutoGain, canvas, coefficient_text, pen, polygon, tint, write
 from gui.marks import Mark, MarkedCanvas, Place
 from gui.skin import Skin
 from gui.subject import Subject
@@ -107,16 +106,16 @@ class SurfaceCanvas(MarkedCanvas):
         colours += np.rint(lit.clip(0, 1) * (_SHADES - 1))
 
         foot = self._pixels(skin.points, np.full(len(z), -_DEPTH))
-        painter.setPen(pen(theme.LINE))
-        _draw_lines(painter, foot[skin.rim])
+        painter.setPen(pen(_FRAME))
+        _draw_lines(painter, foot[skin.rim] + (0, 0.5))
         # Smoothing would leave a seam between each two facets, and take three times as long.
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(_FRAME))
-        walls = _polygon(np.hstack([pixels[skin.rim], foot[skin.rim[:, ::-1]]]))
+        walls = polygon(np.hstack([pixels[skin.rim], foot[skin.rim[:, ::-1]]]))
         for first in range(0, len(walls), 4):
             painter.drawConvexPolygon(walls.mid(first, 4))
-        facets = _polygon(pixels[far_first])
+        facets = polygon(pixels[far_first])
         for index, colour in enumerate(colours.astype(int).tolist()):
             painter.setBrush(self._brushes[colour])
             painter.drawConvexPolygon(facets.mid(3 * index, 3))
@@ -126,15 +125,15 @@ class SurfaceCanvas(MarkedCanvas):
             _draw_lines(painter, pixels[lines])
 
     def _draw_mark(self, painter: QPainter, name: str, mark: Mark) -> None:
-        handle = self.handle(name)
+        handle = self.handle(name, mark.place)
         colour = theme.ACCENT if mark.parameter else theme.TEXT
         if self._held and self._held[0] == name:
             painter.setPen(pen(theme.ACCENT))
-            painter.drawPolyline(_polygon(self._held[1].places[::100]))
-        if mark.live is not None and ((live := self.handle(name, mark.live)) - handle).manhattanLength() > 3:
+            painter.drawPolyline(polygon(self._held[1].places[::100]))
+        if mark.live not in (None, mark.place):
             painter.setPen(pen(theme.WELL))
             painter.setBrush(QColor(theme.LIVE))
-            painter.drawEllipse(live, 4, 4)
+            painter.drawEllipse(self.handle(name, mark.live), 4, 4)
         painter.setPen(pen(theme.WELL))
         painter.setBrush(QColor(colour))
         painter.drawEllipse(handle, *[7 if mark.parameter else 4] * 2)
@@ -161,13 +160,6 @@ class SurfaceCanvas(MarkedCanvas):
             painter.setBrush(QColor(theme.LIVE))
             painter.drawLine(QPointF(middle, y), QPointF(x, y))
             painter.drawEllipse(QPointF(x, y), 3, 3)
-
-
-def _polygon(pixels: np.ndarray) -> QPolygonF:
-    """Filled in one copy, for thousands of QPointF would take longer to make than to draw."""
-    polygon: QPolygonF = pg.functions.create_qpolygonf(pixels.size // 2)
-    pg.functions.ndarray_from_qpolygonf(polygon)[:] = pixels.reshape(-1, 2)
-    return polygon
 
 
 def _draw_lines(painter: QPainter, ends: np.ndarray) -> None:

@@ -19,7 +19,7 @@ from gui.tube_layout import BOTTOM, GAP, LEFT, TOP, Geometry, lay_out
 _LARGEST_REFLECTION = 0.98
 _KEY_STEP = 0.02
 _OPEN_START, _SHUT_END = "mouth", "stopper"  # any other tube is shut at its first end, and open at the other
-_CLOSEST_STEMS = 3  # pixels. Closer coefficients are drawn as a curve.
+_LEGEND_ROOM = 160  # pixels to either side of the middle
 
 
 @dataclass(frozen=True)
@@ -205,9 +205,13 @@ class TubeCanvas(QWidget):
         xs, ys = np.repeat(edges, 2)[1:-1], np.repeat(heights, 2)
         if not self.shaping.is_free:  # then the sections are only the drawing's, and the wall is smooth
             xs, ys = np.linspace(edges[0], edges[-1], len(heights)), heights
+        elif geometry.is_crowded:  # the steps would not show, and are slow to draw
+            xs, ys = edges, np.append(heights[0], heights)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(tint(theme.ACCENT, 34))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)  # the wall covers its edge
         painter.drawPolygon(points(np.append(xs, xs[::-1]), np.append(middle - ys, middle + ys[::-1])))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if self._section is not None and self._section < len(heights) and self.shaping.is_free:
             left, right = geometry.edges[self._section : self._section + 2]
             height = heights[self._section]
@@ -242,12 +246,9 @@ class TubeCanvas(QWidget):
     def _draw_coefficients(self, painter: QPainter, tube: synth.Tube, geometry: Geometry) -> None:
         area = geometry.coefficients
         coefficient_axis(painter, area)
-        spacing, own = (
-            float(np.diff(geometry.edges).min()),
-            theme.ACCENT if self.shaping.is_free else theme.LIVE,
-        )
-        dot = min(max(0.3 * spacing, 1.0), 3.0)
-        if spacing < _CLOSEST_STEMS:
+        own = theme.ACCENT if self.shaping.is_free else theme.LIVE
+        dot = min(3.0, 0.3 * float(np.diff(geometry.edges).min()))
+        if geometry.is_crowded:
             painter.setPen(pen(own))
             ys = area.center().y() - tube.reflections * area.height() / 2
             painter.drawPolyline(points(geometry.edges[1:-1], ys))
@@ -255,7 +256,7 @@ class TubeCanvas(QWidget):
             zip(geometry.edges[1:-1].tolist(), tube.reflections.tolist(), strict=True)
         ):
             chosen = junction == self._junction
-            if spacing < _CLOSEST_STEMS and not chosen:
+            if geometry.is_crowded and not chosen:
                 continue
             top = QPointF(x, coefficient_y(area, reflection))
             if chosen:
@@ -270,8 +271,11 @@ class TubeCanvas(QWidget):
     def _draw_labels(self, painter: QPainter, tube: synth.Tube, geometry: Geometry) -> None:
         edges, foot, head = geometry.edges, self.height() - BOTTOM / 2, TOP / 2 + 1
         start = LEFT if tube.lead_mm else edges[0]
-        write(painter, start, head, tube.ends[0].capitalize(), Align.AlignLeft)
-        write(painter, edges[-1], head, tube.ends[1].capitalize(), Align.AlignRight)
+        middle = (start + edges[-1]) / 2
+        write(painter, min(start, middle - _LEGEND_ROOM), head, tube.ends[0].capitalize(), Align.AlignLeft)
+        write(
+            painter, max(edges[-1], middle + _LEGEND_ROOM), head, tube.ends[1].capitalize(), Align.AlignRight
+        )
         if tube.lead_mm:
             room = edges[0] - LEFT
             remark = " of cylinder, not to scale" if room > 200 else ""
@@ -280,11 +284,11 @@ class TubeCanvas(QWidget):
             x = edges[-1] - (tube.edges_mm[-1] - mm) * geometry.along
             write(painter, x, foot, str(mm) if mm else "0 mm")
         if geometry.scale != geometry.along:  # so the ruler does not serve for the radius
-            for radius, label in ((0.0, "0"), (geometry.widest_mm, f"{geometry.widest_mm:.0f} mm")):
+            half = geometry.widest_mm // 2
+            for radius, label in ((0.0, "0"), (half, f"{half:.0f} mm")):
                 y = geometry.profile.center().y() - radius * geometry.scale
                 write(painter, LEFT - 3, y, label, Align.AlignRight)
 
-        middle = (start + edges[-1]) / 2
         if self._junction is not None and self._junction < len(tube.reflections):
             place = tube.edges_mm[self._junction + 1]
             reading = f"k = {tube.reflections[self._junction]:+.3f} at {place:.0f} mm"

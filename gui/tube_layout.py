@@ -12,7 +12,7 @@ LEFT, RIGHT, TOP, BOTTOM, GAP = 46, 24, 22, 22, 16
 _USUAL_RADII_MM = (14, 20, 26, 34, 45, 60, 80, 110, 150, 200, 300, 500)
 _USUAL_LENGTH_MM = 185.0
 _MOST_SQUEEZE = 1.5  # A tube that true scale would shrink by more than this is stretched instead.
-_TICK_PIXELS = 44
+_TICK_PIXELS, _LEAST_SECTION_PIXELS = 44, 3
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,11 @@ class Geometry:
     def tick_mm(self) -> int:
         steps = (digit * 10**power for power in range(6) for digit in (1, 2, 5))
         return next(step for step in steps if step * self.along >= _TICK_PIXELS)
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether the sections are too close to draw one by one."""
+        return bool(self.edges[-1] - self.edges[-2] < _LEAST_SECTION_PIXELS)
 
     def section_at(self, x: float) -> int:
         return int(np.clip(np.searchsorted(self.edges, x) - 1, 0, len(self.edges) - 2))

@@ -1,4 +1,4 @@
-"""Makes docs/editor.png from the real window, with a note sounding, and comparison.png beside it.
+"""Makes docs/editor.png from the real window, with a note sounding, and two more pictures beside it.
 
 Usage: .venv/bin/python scripts/screenshot.py [PRESET [OUTPUT]]
 
@@ -15,10 +15,13 @@ from pathlib import Path
 
 import mido
 from PyQt6.QtCore import QEventLoop, QTimer
+from PyQt6.QtGui import QPixmap
 from PyQt6.QtWidgets import QApplication
 
+import synth
 from gui.app import open_editor
 from gui.style import apply_style
+from gui.window import MainWindow
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "editor.png"
 PHRASE = ((50, 1.8), (53, 1.4), (57, 1.4), (55, 1.8))  # keys and seconds; the last is held
@@ -36,6 +39,18 @@ def run_for(seconds: float) -> None:
     run_until(lambda: time.monotonic() > end)
 
 
+def grab_surface(window: MainWindow) -> QPixmap:
+    """At a moment when the gong is well away from flat."""
+    window.sound.panic()
+    window.document.load(synth.load_preset("gong"))
+    run_until(lambda: window.sound.is_idle)
+    window.sound.send(mido.Message("note_on", note=48, velocity=110))
+    run_for(0.3)
+    end, surface = time.monotonic() + 2, window.instrument.surface
+    run_until(lambda: min(surface.heights.max(), -surface.heights.min()) > 0.6 or time.monotonic() > end)
+    return window.instrument.grab()
+
+
 def main(preset: str = "voice", output: str = str(PICTURE)) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update(QT_QPA_PLATFORM="offscreen", WAVELOOM_SETTINGS=folder, WAVELOOM_PRESETS=folder)
@@ -50,6 +65,7 @@ def main(preset: str = "voice", output: str = str(PICTURE)) -> None:
             run_for(seconds)
         window.notices.hide()
         is_saved = window.grab().save(output)
+        is_saved = is_saved and grab_surface(window).save(str(Path(output).with_name("surface.png")))
         window.show_comparison()
         comparison = window.comparison
         assert comparison

@@ -8,7 +8,7 @@ from PyQt6.QtGui import QHelpEvent
 from PyQt6.QtWidgets import QApplication, QToolTip
 
 import synth
-from gui.analysis import SoundView
+from gui.analysis import SoundView, shown_resonances
 from gui.skin import Skin
 from gui.tube_canvas import Shaping, TubeCanvas
 from tests.gui.gestures import choose, trace
@@ -81,20 +81,26 @@ def test_a_strike_dragged_to_the_centre_misses_the_modes_that_have_a_node_there(
 
 
 @pytest.mark.parametrize(
-    ("name", "mark", "place"),
+    ("name", "values", "mark", "place"),
     [
-        ("piano", "hammer", 0.8),
-        ("cello", "bow", 0.2),
-        ("pizzicato", "pluck", 0.4),
-        ("marimba", "mallet", 0.224),
+        ("piano", {}, "hammer", 0.8),
+        ("cello", {}, "bow", 0.2),
+        ("cello", {"pizzicato": 1}, "pluck", 0.4),
+        ("marimba", {}, "mallet", 0.224),
     ],
 )
-def test_a_mark_lands_where_it_is_dragged(show, name, mark, place):
-    document, _, view = show(name)
-    assert f"drag the {mark}" in view.remark.text()
+def test_a_mark_lands_where_it_is_dragged(show, name, values, mark, place):
+    document, _, view = show(synth.load_preset(name).with_values(values))
+    assert view.remark.text().endswith(f"· drag the {mark}")
     drag_mark(view.string, mark, place)
     assert view.string.marks[mark].place == pytest.approx(place, abs=0.006)
     assert document.undo_text == f"Move the {mark}"
+
+
+def test_only_resonances_that_are_heard_are_marked():
+    tom, clap = (synth.snapshot_of(synth.load_preset("drum-kit"), key).response() for key in (45, 39))
+    assert shown_resonances(tom)[0] == tom.resonances[0]
+    assert len(clap.resonances) > len(shown_resonances(clap)) == 0
 
 
 def test_a_mark_with_no_parameter_behind_it_stays(show):
