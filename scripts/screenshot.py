@@ -29,7 +29,7 @@ PHRASE = ((50, 1.8), (53, 1.4), (57, 1.4), (55, 1.8))  # keys and seconds; the l
 
 def run_until(is_done: Callable[[], bool]) -> None:
     loop, timer = QEventLoop(), QTimer()
-    timer.timeout.connect(lambda: is_done() and loop.quit())
+    timer.timeout.connect(lambda: loop.quit() if is_done() else None)
     timer.start(10)
     loop.exec()
 
