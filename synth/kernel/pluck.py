@@ -5,17 +5,19 @@ Velocity shapes the pulse but does not scale it: it scales the output, so soft n
 
 import math
 
-from synth.kernel.jit import inline
-from synth.kernel.lanes import Reals, bits_of, maximum, minimum, sqrt
-from synth.kernel.layout import REALS, record
-from synth.kernel.maths import clamp, exp, exp2, log2, smoothstep
+from synth.kernel.jit import inline, routine
+from synth.kernel.lanes import Reals, bits_of, every, maximum, minimum, sqrt, where
+from synth.kernel.layout import INTS, REALS, record
+from synth.kernel.maths import clamp, exp, exp2, log2, next_random, smoothstep, uniform, with_lane
 from synth.kernel.memory import Record
-from synth.models.string import C4_HZ, STRING
+from synth.models.string import C4_HZ, STRING, WIDEST_PLUCK
 
 BRIGHTNESS = STRING.index("brightness")
 HARDNESS = STRING.index("hardness")
 PLUCK_POSITION = STRING.index("pluck_position")
 PLUCK_SLOPE = STRING.index("pluck_slope")
+PLUCK_WIDTH = STRING.index("pluck_width")
+SCRAPE = STRING.index("scrape")
 
 _SOFTEST_HZ = 130.0  # the corner of the pluck's spectrum at C4, with every control at its least
 _HARDNESS_OCTAVES, _VELOCITY_OCTAVES, _BRIGHTNESS_OCTAVES = 2.8, 2.8, 2.0
@@ -23,8 +25,11 @@ _SHARPEST_HZ = 6000.0
 _ONSET_SECONDS = 90e-6  # too gentle for ultrasound, which would alias at one rate and not at another
 _SPARE_SECONDS = 35e-6  # of a period that cannot be loaded at 44.1 kHz, and so is left empty at any rate
 _KNOCK_SECONDS = 0.002
+_SCRAPE_SECONDS = 0.07
+_SCRAPE_POINTS_HZ = 13_000.0
 
 KNOCK = record(height=REALS, time=REALS)
+SCRAPING = record(height=REALS, left=REALS, phase=REALS, points=(REALS, 3), seed=INTS)
 
 Shape = tuple[float, float, float, float]
 
@@ -63,6 +68,18 @@ def pulse(shape: Shape, seconds: Reals) -> Reals:
     return height * taper * (_edge(seconds, corner_hz) - _edge(seconds - width, corner_hz))
 
 
+@routine
+def broad_pulse(shape: Shape, breadth: float, seconds: Reals) -> Reals:
+    """A finger with some ``breadth`` lets go at more than one point, and so misses no partial entirely."""
+    if not breadth:
+        return pulse(shape, seconds)
+    height, corner_hz, width, room = shape
+    waves = every(0.0)
+    for side in (-WIDEST_PLUCK, WIDEST_PLUCK):
+        waves += pulse((0.5 * height, corner_hz, width * (1.0 + side * breadth), room), seconds)
+    return waves
+
+
 @inline
 def add_knock(knock: Record, rate: float, group: Record, frames: int) -> None:
     """The hand shoves the soundboard as it lets go. That reaches the body, but not the string."""
@@ -71,3 +88,32 @@ def add_knock(knock: Record, rate: float, group: Record, frames: int) -> None:
             knock.time = minimum(knock.time + 1.0 / (_KNOCK_SECONDS * rate), 1.0)
             bump = 4.0 * knock.time * (1.0 - knock.time)
             group.out[frame] += knock.height * bump * bump * bump
+
+
+@inline
+def start_scrape(scraping: Record, controls: Record, lane: int, unit: float) -> None:
+    """A harder pluck scrapes more, for its level."""
+    amount = controls.values[SCRAPE][lane]
+    if amount:
+        scraping.height = with_lane(scraping.height, lane, unit * amount * amount * controls.effort[lane])
+        scraping.left = with_lane(scraping.left, lane, 1.0)
+        scraping.seed = with_lane(scraping.seed, lane, controls.seed[lane])
+
+
+@inline
+def add_scrape(scraping: Record, rate: float, group: Record, frames: int) -> None:
+    """A burst of noise for the body, as the knock is. It is a spline through random points that are evenly
+    spaced in time, and so is the same sound at any rate.
+    """
+    points = scraping.points
+    for frame in range(frames if bits_of(scraping.left > 0.0) & group.alive else 0):
+        phase = scraping.phase + min(_SCRAPE_POINTS_HZ / rate, 1.0)
+        passed = phase >= 1.0
+        scraping.phase = phase = where(passed, phase - 1.0, phase)
+        scraping.seed = where(passed, next_random(scraping.seed), scraping.seed)
+        points[0], points[1] = where(passed, points[1], points[0]), where(passed, points[2], points[1])
+        points[2] = where(passed, uniform(scraping.seed), points[2])
+        before, after = 0.5 * (1.0 - phase) * (1.0 - phase), 0.5 * phase * phase
+        noise = points[1] + before * (points[0] - points[1]) + after * (points[2] - points[1])
+        scraping.left = left = maximum(scraping.left - 1.0 / (_SCRAPE_SECONDS * rate), 0.0)
+        group.out[frame] += scraping.height * (left * left) * (left * left) * noise

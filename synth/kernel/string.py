@@ -11,6 +11,7 @@ initial state, so the string has no drive at all: from its first sample its ener
 import math
 
 from synth.kernel import absorbers, delay, pictures, pluck
+from synth.kernel.amplifier import AMPLIFIER, run_amplifier
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, saturate, word
 from synth.kernel.filters import aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
@@ -25,6 +26,7 @@ from synth.kernel.lanes import (
     mask_of,
     maximum,
     minimum,
+    narrow,
     sqrt,
     to_reals,
     to_words,
@@ -32,7 +34,7 @@ from synth.kernel.lanes import (
 )
 from synth.kernel.layout import GLIDE, LANES, RAMP, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, warp, with_lane
-from synth.kernel.memory import Record, Row
+from synth.kernel.memory import Record, Row, count
 from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
 from synth.kernel.words import tuning_allpass
 from synth.models.string import (
@@ -60,6 +62,7 @@ PLUCK_ANGLE = STRING.index("pluck_angle")
 
 BLOWN = False
 LINES = 2
+SHARED, SHARED_LINES, run_shared = AMPLIFIER, 0, run_amplifier
 _STIFFNESS_STAGES = 3
 # Two of the loop's samples of delay stand between its filters, so that the processor can run those at once.
 _RELAYS = 2
@@ -71,6 +74,9 @@ _BRIDGE_SHARE = 0.2  # of the fundamental's decay, at most, as TREBLE_SHARE is
 _BRIDGE_Q = 1.2
 _BRIDGE_LEAN = 0.04  # sin² of the angle between the vertical and the way that the bridge moves
 _FED = 0.25  # room for an input that is in tune with the string
+# A short word drops whatever is fed in under its last bit. So it is fed at least this much, and √2 times more
+# for each bit that it lacks, which shares the cost between quiet sound and the room for sound in tune.
+_LEAST_FED, _MOST_FED = 0.0012, 3.0
 # The polarisations drift this many radians apart while the fundamental falls by a neper. So at any decay the
 # upper partials beat before they die, and the fundamental stays close to one exponential.
 _MOST_BEATING = 0.9
@@ -87,10 +93,12 @@ STATE = record(
     absorbers=absorbers.ABSORBERS,
     scale=REALS,
     fed=GLIDE,
+    boost=REALS,
     bridge_mass=WORDS,
     bridge_spring=WORDS,
     knock=pluck.KNOCK,
-    pickup=record(amount=GLIDE, delay=GLIDE),
+    scraping=pluck.SCRAPING,
+    pickup=record(amount=GLIDE, delay=GLIDE, first_cell=REALS),
 )
 
 
@@ -159,6 +167,20 @@ def _dephasing(pluck_degrees: Reals, radians_a_neper: Reals) -> Reals:
 
 
 @routine
+def _aim_feed(string: Record, group: Record, budget: Reals) -> Reals:
+    """So that noise comes out as loud at any decay, and in any word. Gives the loudness."""
+    controls = group.controls
+    fed = _FED * sqrt(2.0 * minimum(budget, 0.5)) / string.scale
+    lacking = to_reals(narrow(controls.word.dropped))
+    boost = where(lacking > 0.0, maximum(_LEAST_FED * exp2(0.5 * lacking) / fed, 1.0), 1.0)
+    # If the word grows under a note, what was fed harder has to die away before it is turned up.
+    eased = string.boost * exp(-budget * controls.hz * controls.elapsed)
+    string.boost = minimum(maximum(boost, eased), maximum(_MOST_FED / fed, 1.0))
+    aim_glide(string.fed, fed * string.boost, group)
+    return (0.25 / _FED) * string.scale / string.boost
+
+
+@routine
 def control(kernel: Record, group: Record, string: Record) -> Reals:
     """Aim the coefficients, tuning from the phase of the whole loop. Gives the loudness."""
     hz, values = group.controls.hz, group.controls.values
@@ -189,9 +211,8 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     reach = values[PICKUP_POSITION] * kernel.rate / hz
     string.pickup.delay.value = where(string.pickup.amount.value == 0.0, reach, string.pickup.delay.value)
     aim_glide(string.pickup.delay, reach, group)
-    if kernel.resonating:  # so that noise comes out as loud at any decay
-        aim_glide(string.fed, _FED * sqrt(2.0 * minimum(budget, 0.5)) / string.scale, group)
-        return (0.25 / _FED) * string.scale
+    if kernel.resonating:
+        return _aim_feed(string, group, budget)
     return 0.25 * string.scale
 
 
@@ -210,17 +231,19 @@ def _load_filters(stored: Record, lane: int, waves: Reals) -> None:
 def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int) -> None:
     values, unit = group.controls.values, 0.0 if kernel.resonating else NOMINAL / string.scale[lane]
     whole = int(string.length.samples.value[lane])
+    breadth = values[pluck.PLUCK_WIDTH][lane]
     shape = pluck.shape_of(group.controls, lane, (whole + _STIFFNESS_STAGES + _RELAYS) / kernel.rate)
     for index in range(LINES):
         stored, cells = string.polarisations[index], delay.cells_of(memory, index, kernel.line_length)
         share = unit * sine(values[PLUCK_ANGLE] * (1 / 360) + 0.25 * (1 - index))[lane]
         for first in range(-delay.TAPS, whole, LANES):
-            waves = share * pluck.pulse(shape, (lane_numbers() + (first + 0.5)) / kernel.rate)
+            waves = share * pluck.broad_pulse(shape, breadth, (lane_numbers() + (first + 0.5)) / kernel.rate)
             delay.load(stored.line, cells, lane, group.head - whole + first, whole - first, waves)
-        _load_filters(
-            stored, lane, share * pluck.pulse(shape, (lane_numbers() + (whole + 0.5)) / kernel.rate)
-        )
+        beyond = pluck.broad_pulse(shape, breadth, (lane_numbers() + (whole + 0.5)) / kernel.rate)
+        _load_filters(stored, lane, share * beyond)
     string.knock.height = with_lane(string.knock.height, lane, 2.0 * unit * values[KNOCK][lane])
+    string.pickup.first_cell = with_lane(string.pickup.first_cell, lane, float(group.head - whole - 1))
+    pluck.start_scrape(string.scraping, group.controls, lane, unit)
 
 
 @inline
@@ -246,10 +269,13 @@ def _bridge(string: Record, vertical: Words, horizontal: Words) -> tuple[Words, 
 
 @inline
 def _pick_up(string: Record, vertical: Row, horizontal: Row, head: int) -> Reals:
-    """Away from the bridge, the wave that has yet to reach it is heard too, inverted. This only listens."""
-    samples = maximum(string.length.samples.value - glide_on(string.pickup.delay), 1.0)
-    ahead = delay.peek(vertical, head, samples) + SIDEWAYS_RADIATION * delay.peek(horizontal, head, samples)
-    return glide_on(string.pickup.amount) * ahead
+    """Away from the bridge, a wave is heard coming, and then going back inverted. This only listens.
+
+    The cells from before the pluck are another note's.
+    """
+    samples = minimum(string.length.samples.value + glide_on(string.pickup.delay), count(vertical) - 2.0)
+    echo = delay.peek(vertical, head, samples) + SIDEWAYS_RADIATION * delay.peek(horizontal, head, samples)
+    return glide_on(string.pickup.amount) * where(float(head) - samples > string.pickup.first_cell, echo, 0.0)
 
 
 @routine
@@ -282,6 +308,7 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
         delay.write(lines[0], cells[0], head, vertical)
         delay.write(lines[1], cells[1], head, horizontal)
     pluck.add_knock(string.knock, kernel.rate, group, frames)
+    pluck.add_scrape(string.scraping, kernel.rate, group, frames)
 
 
 @routine
@@ -311,6 +338,7 @@ def observe(kernel: Record, group: Record, string: Record, memory: Row, lane: in
         _STIFFNESS_STAGES,
     )
     picture.scale, picture.pluck = string.scale[lane], pluck.position_of(controls)[lane]
+    picture.pluck_width = controls.values[pluck.PLUCK_WIDTH][lane]
     picture.pickup, picture.pickup_position = (
         controls.values[PICKUP][lane],
         controls.values[PICKUP_POSITION][lane],

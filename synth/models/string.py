@@ -6,6 +6,7 @@ import numpy as np
 
 from synth.kernel.layout import F64, I64, record
 from synth.models.acoustics import SHELF_VALUES, TURN_VALUES, allpass, shelf, with_loop_resonances
+from synth.models.amplifier import AMPLIFIER_PARAMETERS
 from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES, Model
 from synth.parameters import Parameter, Rows, Table, grouped
 from synth.shapes import String
@@ -18,6 +19,7 @@ BRIGHTNESS_OCTAVES = 6.5  # how far full brightness brings that rate down
 # strings ring as long as the preset says.
 TREBLE_SHARE = 0.55
 SIDEWAYS_RADIATION = 0.3
+WIDEST_PLUCK = 0.2  # to either side, as a share of its distance from the bridge
 ABSORBER_ROWS = 8
 # Nepers a second, for each hertz of an absorber's bandwidth. At π / 4 it would split a partial in two.
 MOST_ABSORBED = 0.45
@@ -43,6 +45,9 @@ _PARAMETERS = {
     "bridge_frequency": Parameter(60, 2000, 250, "Hz", "Where the bridge yields most.", "log"),
     "beating": Parameter(0, 1, 0.5, "", "How far apart the two polarisations are tuned."),
     "pluck_angle": Parameter(0, 70, 35, "degrees", "From straight into the soundboard towards sideways."),
+    "pluck_width": Parameter(0, 1, 0, "", "From a point, which misses some partials, to a broad fingertip."),
+    "scrape": Parameter(0, 1, 0, "", "The noise of the nail or the pick as it leaves the string."),
+    **AMPLIFIER_PARAMETERS,
 }
 
 _ABSORBERS = Table(
@@ -76,6 +81,7 @@ PICTURE = record(
     stages=I64,
     scale=F64,
     pluck=F64,
+    pluck_width=F64,
     pickup=F64,
     pickup_position=F64,
     tuning=(TURN_VALUES, 2),
@@ -104,10 +110,14 @@ def depict(picture: np.void, rate: int) -> String:
         "treble loss": picture["loss"]["join"]["s"],
         "loss corner": picture["loss"]["allpass"]["s"],
     }
+    marks = {"pluck": float(picture["pluck"])}
+    if picture["pickup"]:
+        marks["pickup"] = float(picture["pickup_position"])
     return String(
         vertical=vertical,
         horizontal=horizontal,
         coefficients={name: float(value) for name, value in coefficients.items()},
+        marks=marks,
     )
 
 
@@ -117,7 +127,7 @@ def _resonator(string: float, mass: float, spring: float, delay: np.ndarray) -> 
 
 
 def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From a force at the pluck point to the output, for the vertical polarisation."""
+    """From a force at the pluck point to the output, for the vertical polarisation, before the amplifier."""
     junctions = [ports[[0, -2, -1]] for ports in (picture["bridge"], *picture["absorbers"]) if ports[0]]
 
     def filters(delay: np.ndarray) -> np.ndarray:
@@ -131,7 +141,9 @@ def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np
     loop = np.exp(-1j * omega * samples) * filters(np.exp(-1j * omega))
     turn = omega * rate / (resonances[1] - resonances[0] if len(resonances) > 1 else rate / samples)
     pickup = 1 - picture["pickup"] * np.exp(1j * turn * picture["pickup_position"])
-    return hz, np.sin(turn * picture["pluck"] / 2) * pickup / (1 - loop), resonances
+    apart = turn * picture["pluck"]  # the pulse's two edges, of which the second is spread
+    pluck = (1 - np.exp(-1j * apart) * np.cos(apart * WIDEST_PLUCK * picture["pluck_width"])) / 2
+    return hz, pluck * pickup / (1 - loop), resonances
 
 
 STRING = Model(
@@ -139,10 +151,12 @@ STRING = Model(
     parameters=grouped(
         _PARAMETERS,
         Main="decay brightness hardness pluck_position release body",
-        Pluck="knock pluck_slope pluck_angle pickup pickup_position",
+        Pluck="knock scrape pluck_slope pluck_angle pluck_width pickup pickup_position",
+        Amplifier=" ".join(AMPLIFIER_PARAMETERS),
     ),
     tables={**COMMON_TABLES, "absorbers": _ABSORBERS},
     design=design,
+    shared=tuple(AMPLIFIER_PARAMETERS),
     picture=PICTURE,
     depict=depict,
     respond=respond,

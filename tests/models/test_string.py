@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import synth
+from benchmarks.recordings import CASES, compare, partial_error
 from tests.listening import (
     RATES,
     db,
@@ -18,9 +19,13 @@ from tests.listening import (
     on,
     partial,
     play,
+    treble_peak,
 )
+from tests.shared_data import needs_shared
 
-STRINGS = [name for name in synth.list_presets() if synth.load_preset(name).model == "string"]
+PRESETS = [synth.load_preset(name) for name in synth.list_presets()]
+# A short word and a shaken junction take energy of their own.
+STRINGS = [each.name for each in PRESETS if each.model == "string" and each.category != "Effect"]
 BARE = {"body": 0, "knock": 0, "low_cut": 10, "pluck_slope": 0}
 
 
@@ -30,7 +35,7 @@ def test_middle_c_and_the_top_key_ring_as_long_as_the_preset_says(name, rate):
     preset = synth.load_preset(name)
     for key in (60, preset.key_range[1]):
         seconds = preset.values["decay"] * 2 ** (-preset.values["decay_slope"] * (key - 60) / 12)
-        assert decay_time(note(preset, key, 64, seconds, rate), hz(key), rate) == pytest.approx(
+        assert decay_time(note(preset, key, 64, seconds, rate, drive=0), hz(key), rate) == pytest.approx(
             seconds, rel=0.1
         )
 
@@ -131,3 +136,82 @@ def test_the_body_rings_at_the_guitars_air_resonance_and_is_wider_than_one_point
     stereo = engine.render(14400)
     assert 96 <= partial(stereo.mean(axis=1), 100, within=0.25)[0] <= 101
     assert level(stereo[:, 0] - stereo[:, 1]) > level(stereo) - 30
+
+
+def test_a_broad_finger_leaves_some_of_the_partial_whose_node_it_plucks():
+    def fourth(width):
+        samples = note(
+            "steel-guitar", 45, 127, 0.2, pluck_position=0.25, pluck_width=width, stiffness=0, **BARE
+        )
+        return db(partial(samples, 4 * hz(45))[1] / partial(samples, 2 * hz(45))[1])
+
+    assert fourth(0) < -45
+    # Two plucks a fifth of the distance to either side, at a node and at an antinode.
+    expected = (1 - np.cos(0.4 * np.pi)) / 4 / ((1 + np.cos(0.2 * np.pi)) / 2)
+    assert fourth(1) == pytest.approx(db(expected), abs=1)
+
+
+def test_the_scrape_is_a_short_noise_that_is_the_same_at_any_rate():
+    levels = []
+    for rate in RATES:
+        noise = np.subtract(*(note("harp", 60, 100, 0.1, rate, scrape=each, body=0) for each in (0.5, 0)))
+        assert level(noise[-rate // 100 :]) < level(noise) - 60
+        levels.append(level(noise))
+    assert min(levels) > -60 and np.ptp(levels) < 0.2
+
+
+def test_the_shape_marks_the_pluck_and_a_pickup_that_is_heard():
+    def marks(name, key):
+        return synth.snapshot_of(synth.load_preset(name), key).shape.marks
+
+    assert marks("electric-guitar", 60) == pytest.approx({"pluck": 0.14, "pickup": 0.19})
+    assert marks("steel-guitar", 72) == pytest.approx({"pluck": 0.16 * 2**0.25})
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "case", [case for case in CASES if case.preset == "nylon-guitar"], ids=lambda c: c.file
+)
+def test_the_nylon_guitar_is_near_each_recording(case):
+    recorded, played = compare(case)
+    assert partial_error(recorded, played) < 6
+    assert played.decay == pytest.approx(recorded.decay, rel=0.3)
+    assert np.interp(0.1, played.times, played.centroids) == pytest.approx(
+        np.interp(0.1, recorded.times, recorded.centroids), rel=0.3
+    )
+
+
+def test_the_nylon_guitar_is_even_over_its_keys():
+    levels = [level(note("nylon-guitar", key, 90, 0.3)) for key in range(40, 89)]
+    assert np.ptp(levels) < 9 and abs(np.diff(levels)).max() < 3.5
+
+
+def resonator(bits):
+    preset = synth.load_preset("harp").with_options({"bits": bits})
+    engine = synth.Engine(preset, dry=True, resonator=True)
+    for key in (40, 55, 62, 76):
+        engine.send(on(key))
+    return preset, engine
+
+
+@pytest.mark.parametrize("bits", [8, 10, 12, 16])
+def test_a_resonator_in_a_short_word_is_about_as_loud(bits):
+    noise = np.random.default_rng(1).normal(0, 0.1, 24000)
+    short, full = (level(resonator(each)[1].process(noise)) for each in (bits, 30))
+    assert abs(short - full) < 6
+
+
+def test_a_resonator_whose_word_grows_does_not_leap_in_level():
+    preset, engine = resonator(8)
+    before = engine.process(np.random.default_rng(1).normal(0, 0.1, 24000))
+    engine.update_preset(preset.with_options({"bits": 30}))
+    assert abs(engine.process(np.zeros(24000))).max() < 1.5 * abs(before).max()
+
+
+def test_a_pickup_under_a_wide_pluck_starts_without_a_click_and_hears_no_earlier_note():
+    values = {"pickup": 1, "pickup_position": 0.1, "hardness": 0, "release": 0.02, **BARE}
+    engine = engine_for("harp", **values)
+    first = play(engine, 0.1, on(36, 30))
+    assert treble_peak(np.append(np.zeros(9), first)) < 0.003 * abs(first).max()
+    play(engine, 0.7, off(36))
+    assert np.array_equal(play(engine, 0.1, on(36, 30)), first)
