@@ -128,8 +128,8 @@ def snapshot_of(preset: Preset, key: int = 60, sample_rate: int = 48000) -> Snap
     patch = instance.state["patches"][:1]
     patch[0], instance.state["dry"] = design_patch(preset, sample_rate, voiced=False), True
     patch["route_count"], patch["mode"] = 0, Mode.POLY
-    if attack := preset.parameters.get("attack"):  # until the breath has come, a tube is damped
-        patch["values"][0, MODELS[preset.model].index("attack")] = attack.minimum
+    for name in preset.parameters.keys() & {"attack", "consonant"}:  # or a tube is still damped, or shut
+        patch["values"][0, MODELS[preset.model].index(name)] = preset.parameters[name].minimum
     instance.process(np.array([(0, Command.MIDI, Status.NOTE_ON, key, 100, 0)], EVENT), sample_rate // 100)
     return replace(read_picture(instance.observe(), {0: preset}, sample_rate), values=dict(preset.values))
 

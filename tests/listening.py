@@ -8,6 +8,19 @@ from scipy import interpolate, signal
 import synth
 
 RATES = (44100, 48000, 96000)
+ONE_OF_EACH = (
+    "steel-guitar",
+    "voice",
+    "clarinet",
+    "piano",
+    "trumpet",
+    "cello",
+    "saxophone",
+    "flute",
+    "vibraphone",
+    "timpani",
+    "drum-kit",
+)
 BANK_LOUDNESS = -27  # LUFS
 DRUM_KEYS = (36, 38, 42, 45, 49)  # kick, snare, hi-hat, tom and crash
 

@@ -72,9 +72,7 @@ def test_an_edit_asks_anew_for_the_units_that_it_reaches(source, stale, tmp_path
 
 def test_the_kernel_imports_only_in_the_way_that_the_cache_follows():
     for path in [*ROOT.glob("synth/kernel/*.py"), *ROOT.glob("synth/models/*.py")]:
-        assert not re.search(r"^( +from synth| *import synth| *from \.)", path.read_text("utf-8"), re.M), (
-            path
-        )
+        assert not re.search(r"^( +from synth| *import synth| *from \.)", path.read_text("utf-8"), re.M), path
 
 
 def test_a_cache_that_cannot_be_written_is_only_a_notice(tmp_path, capsys):

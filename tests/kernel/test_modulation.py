@@ -80,7 +80,7 @@ def test_a_reflection_coefficient_can_be_swung_at_audio_rate(name):
 def test_an_added_reflection_is_the_step_between_two_tubes(rate):
     """With a reflection k half way along, the first resonance is where tan² βl = (1 - k) / (1 + k)."""
     lossless = {"wall_loss": 0, "glottal_loss": 0, "lip_radiation": 0, "voicing": 0, "breath_noise": 0.9}
-    tube = synth.load_preset("voice").with_tables({"areas": [3]})
+    tube = synth.load_preset("voice").with_tables({"areas": [3]}).with_values({"tract_length": 17.5})
     for k in (-0.6, 0.5):
         expected = np.arctan(np.sqrt((1 - k) / (1 + k))) * 35000 / (2 * np.pi * 8.75)
         samples = note(tube, 45, 100, 2, rate, reflection1=k, reflection1_at=0.5, **lossless)

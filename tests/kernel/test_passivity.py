@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import synth
-from tests.listening import bend, cc, engine_for, off, on, play, rpn
+from tests.listening import ONE_OF_EACH, bend, cc, engine_for, off, on, play, rpn
 
-ONE_OF_EACH = ["steel-guitar", "hum", "clarinet"]
+
+def test_every_model_is_among_those_tested():
+    assert [synth.load_preset(name).model for name in ONE_OF_EACH] == synth.list_models()
 
 
 @pytest.mark.parametrize("name", synth.list_presets())
@@ -73,7 +75,7 @@ def test_energy_falls_as_the_sound_does():
     assert energy[0] - energy[-1] == pytest.approx(power[0] - power[-1], rel=0.4)
 
 
-@pytest.mark.parametrize("name", ONE_OF_EACH)
+@pytest.mark.parametrize("name", ["steel-guitar", "hum", "clarinet"])
 @pytest.mark.parametrize(("key", "pitch"), [(0, -8192), (0, 8191), (127, -8192), (127, 8191)])
 def test_extreme_pitches_are_bounded_and_leave_the_next_note_clean(name, key, pitch):
     engine = engine_for(name, **({} if name == "steel-guitar" else {"breath_noise": 0}))
@@ -81,3 +83,16 @@ def test_extreme_pitches_are_bounded_and_leave_the_next_note_clean(name, key, pi
     play(engine, 4, off(key), bend(0))
     clean = engine_for(name, **({} if name == "steel-guitar" else {"breath_noise": 0}))
     assert np.array_equal(play(engine, 0.2, on(60)), play(clean, 0.2, on(60)))
+
+
+@pytest.mark.parametrize("name", ONE_OF_EACH)
+def test_extreme_pitches_are_bounded_and_end_on_every_model(name):
+    engine = engine_for(name, release=0.05)
+    for channel, (key, pitch) in enumerate([(0, -8192), (0, 8191), (127, -8192), (127, 8191)]):
+        play(engine, 0, *rpn(0, 48, channel=channel), bend(pitch, channel), on(key, 127, channel))
+    assert abs(play(engine, 0.5)).max() < 0.9
+    engine.release_all()
+    for _ in range(30):
+        if engine.active_voices:
+            engine.render(48000)
+    assert engine.active_voices == engine.energy() == 0

@@ -11,10 +11,9 @@ from synth.kernel.memory import row_at
 from synth.kernel.words import transformer_junction
 from tests.kernel.harness import address, as_words, from_words, words_at
 from tests.kernel.test_junctions import rotation_cases
-from tests.listening import cc, engine_for, hz, level, note, off, on, partial, play, spectrum
+from tests.listening import ONE_OF_EACH, cc, engine_for, hz, level, note, off, on, partial, play, spectrum
 
 word_at = row_at(WORD)
-ONE_OF_EACH = list({synth.load_preset(name).model: name for name in reversed(synth.list_presets())}.values())
 FORMS = ["normalized", "transformer"]
 
 
