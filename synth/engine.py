@@ -6,6 +6,7 @@ import math
 import numbers
 import threading
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -62,10 +63,20 @@ def _whole_number(name: str, value: object, low: int, high: float = math.inf) ->
 
 
 def _checked(presets: Iterable[Preset], name: str, value: float) -> dict[str, tuple[str, float]]:
-    """For each model that has the parameter, its proper name and the value. At least one must have it."""
-    models = [MODELS[model] for model in dict.fromkeys(preset.model for preset in presets)]
-    name, value = check_value({k: v for model in models for k, v in model.parameters.items()}, name, value)
-    return {m.name: check_value(m.parameters, name, value) for m in models if name in m.parameters}
+    """For each model that has the parameter, its proper name and the nearest value that it takes.
+
+    At least one must have it, and the value must lie within their ranges taken together.
+    """
+    declared = {preset.model: MODELS[preset.model].parameters for preset in presets}
+    name = known_name({key: None for each in declared.values() for key in each}, name, "parameter")
+    ranges = {model: each[name] for model, each in declared.items() if name in each}
+    lowest = min(ranges.values(), key=lambda each: each.minimum)
+    _, value = check_value(
+        {name: replace(lowest, maximum=max(r.maximum for r in ranges.values()))}, name, value
+    )
+    return {
+        model: (name, float(min(max(value, each.minimum), each.maximum))) for model, each in ranges.items()
+    }
 
 
 class Engine:

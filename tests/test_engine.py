@@ -211,3 +211,11 @@ def test_messages_that_mean_nothing_to_it_are_ignored():
     assert np.array_equal(
         play(engine_for("harp"), 0.1, on(60), *others), play(engine_for("harp"), 0.1, on(60))
     )
+
+
+def test_in_general_midi_a_value_need_only_suit_one_model():
+    engine = synth.Engine(values={"release": 0.02})  # below the piano's least
+    play(engine, 0.01, on(60))
+    assert engine.snapshot().values["release"] == synth.load_preset("piano").parameters["release"].minimum
+    with pytest.raises(synth.PresetError, match="out of range"):
+        engine.set("release", 1e-4)

@@ -23,7 +23,7 @@ def test_every_preset_passes_the_audit(name):
 @pytest.mark.parametrize("name", ONE_OF_EACH)
 def test_energy_never_rises_from_one_sample_to_the_next_as_every_parameter_jumps(name, rate):
     chance, preset = random.Random(rate), synth.load_preset(name)
-    engine = engine_for(preset, rate, release=0.02)
+    engine = engine_for(preset, rate, release=preset.parameters["release"].minimum)
     keys = (0, 24, 45, 60, 88, 127)
     play(engine, 0.2, *rpn(0, 48), *(on(key, 127) for key in keys))
     if engine.driven_voices:
