@@ -2,37 +2,38 @@
 
 _FAMILIES = (
     # pianos, harpsichord, clavinet
-    "hammered-strings hammered-strings hammered-strings hammered-strings harp harp harpsichord harpsichord",
+    "piano bright-piano bright-piano honky-tonk electric-piano electric-piano harpsichord clavinet",
     # celesta, glockenspiel, music box, vibraphone, marimba, xylophone, tubular bells, dulcimer
-    "harp harp harp harp pizzicato pizzicato hammered-strings hammered-strings",
-    # organs, accordion, harmonica
-    "ocarina reed-organ reed-organ reed-organ reed-organ reed-organ shawm reed-organ",
+    "celesta glockenspiel music-box vibraphone marimba xylophone tubular-bells hammered-strings",
+    # organs, accordion, harmonica, bandoneon
+    "stopped-organ stopped-organ pipe-organ pipe-organ reed-organ reed-organ harmonica reed-organ",
     # guitars
-    "nylon-guitar steel-guitar nylon-guitar steel-guitar pizzicato steel-guitar steel-guitar harp",
+    "nylon-guitar steel-guitar jazz-guitar electric-guitar",
+    "muted-guitar overdrive-guitar distortion-guitar electric-guitar",
     # basses
-    "bass bass bass bass bass bass bass bass",
-    # violin, viola, cello, double bass, tremolo strings, pizzicato, harp, timpani
-    "reed-organ reed-organ reed-organ bass-clarinet reed-organ pizzicato harp bass",
+    "bass electric-bass picked-bass fretless-bass slap-bass slap-bass synth-bass synth-bass",
+    # strings, harp, timpani
+    "violin viola cello double-bass tremolo-strings pizzicato harp timpani",
     # string ensembles, choirs, orchestra hit
-    "reed-organ reed-organ reed-organ reed-organ voice hum voice hammered-strings",
+    "string-ensemble string-ensemble string-ensemble bowed-pad choir choir-oohs vocal-pad brass-section",
     # brass
-    "shawm shawm bass-clarinet shawm clarinet shawm shawm shawm",
-    # saxophones, oboe, cor anglais, bassoon, clarinet
-    "shawm shawm shawm bass-clarinet shawm shawm bass-clarinet clarinet",
-    # flutes and pipes
-    "ocarina ocarina ocarina ocarina ocarina ocarina ocarina ocarina",
-    # leads
-    "clarinet shawm ocarina ocarina steel-guitar soprano shawm shawm",
-    # pads
-    "harp hum reed-organ voice reed-organ reed-organ soprano reed-organ",
-    # effects
-    "harp reed-organ harp nylon-guitar harp hum soprano reed-organ",
+    "trumpet trombone tuba muted-trumpet french-horn brass-section brass-section french-horn",
+    # reeds
+    "soprano-sax saxophone tenor-sax baritone-sax oboe english-horn bassoon clarinet",
+    # pipes
+    "piccolo flute recorder pan-flute pan-flute shakuhachi recorder ocarina",
+    # leads: square, sawtooth, calliope, chiff, charang, voice, fifths, bass and lead
+    "clarinet fiddle pan-flute pan-flute overdrive-guitar soprano brass-section tenor-sax",
+    # pads: new age, warm, polysynth, choir, bowed, metallic, halo, sweep
+    "glass-pad bowed-pad brass-section choir glass-pad bowed-pad vocal-pad bowed-pad",
+    # rain, soundtrack, crystal, atmosphere, brightness, goblins, echoes, science fiction
+    "ladder-bell bowed-pad glockenspiel nylon-guitar glass-pad shuttle-bow vocal-pad mercury-wire",
     # sitar, banjo, shamisen, koto, kalimba, bagpipe, fiddle, shanai
-    "steel-guitar banjo banjo harp pizzicato shawm reed-organ shawm",
-    # percussive
-    "harp banjo harp pizzicato pizzicato pizzicato pizzicato whisper",
-    # sound effects
-    "pizzicato whisper whisper soprano harpsichord whisper whisper pizzicato",
+    "koto banjo banjo koto kalimba shawm fiddle shawm",
+    # tinkle bell, agogo, steel drums, woodblock, taiko, melodic tom, synth drum, reverse cymbal
+    "glockenspiel agogo steel-pan woodblock taiko melodic-tom melodic-tom gong",
+    # fret noise, breath, seashore, bird, telephone, helicopter, applause, gunshot
+    "muted-guitar breath-noise seashore prism-pipe ladder-bell wind applause taiko",
 )
 
 PROGRAMS: tuple[str, ...] = tuple(name for family in _FAMILIES for name in family.split())

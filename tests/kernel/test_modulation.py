@@ -90,7 +90,7 @@ def test_an_added_reflection_is_the_step_between_two_tubes(rate):
 def test_the_body_follows_modulation_too():
     wet = engine_for(routed("nylon-guitar", Route("cc20", "body", -1), Route("cc20", "low_cut", 1)))
     samples = play(wet, 0.6, cc(20, 127), on(57))[19200:]
-    expected = note("nylon-guitar", 57, 100, 0.6, body=0, low_cut=340)[19200:]
+    expected = note(routed("nylon-guitar"), 57, 100, 0.6, body=0, low_cut=340)[19200:]
     np.testing.assert_allclose(samples, expected, atol=1e-4)
 
 
