@@ -83,7 +83,7 @@ def coefficient_y(area: QRectF, coefficient: float) -> float:
 def coefficient_text(coefficient: float) -> str:
     """With more digits close to 0 and to 1, where a small change is a large one in decay."""
     size = abs(coefficient)
-    text = f"{coefficient:+.{6 if 0 < min(size, 1 - size) < 0.001 else 3}f}" if size else "0"
+    text = f"{coefficient:+.{6 if 0 < min(size, 1 - size) < 0.001 else 3}f}" if size > 5e-7 else "0"
     return text.replace("-", "−")
 
 
