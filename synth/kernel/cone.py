@@ -12,7 +12,7 @@ its whole length, and the reed shuts once a cycle, for as long as a wave takes t
 import math
 
 from synth.kernel import breath, delay, halfband, pipe
-from synth.kernel.arithmetic import NOMINAL, ONE, Energy, no_energy, plus_wave, settle, word
+from synth.kernel.arithmetic import NOMINAL, ONE, WAVE_MAX, Energy, no_energy, plus_wave, settle, word
 from synth.kernel.filters import aim_allpass, crossover
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn, turn
@@ -36,6 +36,7 @@ from synth.kernel.pictures import copy_turn
 from synth.kernel.ramps import advance_all, aim, aim_glide, glide_on, is_moving
 from synth.kernel.reed import reed_reflect
 from synth.models.cone import CONE
+from synth.models.pipe import HEADROOM, HEADROOM_BITS
 
 BRIGHTNESS = CONE.index("brightness")
 REED_OPENING = CONE.index("reed_opening")
@@ -71,6 +72,7 @@ _SLAP_HZ = 6000.0  # it is complete when the pressure passes the lay by the note
 _STEEPNESS_BITS = 4  # its slope can be 16, which a coefficient could not hold
 _TAP = ONE // 8  # of each wave at the reed, this much is taken to be heard
 _UNTAPPED = math.isqrt(ONE**2 - _TAP**2)
+_LARGEST_AT_REED = WAVE_MAX // HEADROOM
 _FED, _FED_APERTURE = 0.25, 0.05  # for sound from outside the reed is nearly shut, so that the bore rings
 
 STATE = record(
@@ -155,7 +157,7 @@ def _aim_radiation(kernel: Record, group: Record, cone: Record, envelope: Reals)
 def control(kernel: Record, group: Record, cone: Record) -> Reals:
     envelope, growl = _aim_breath(kernel, group, cone)
     _aim_bore(kernel, group, cone)
-    gain = _aim_radiation(kernel, group, cone, envelope)
+    gain = HEADROOM * _aim_radiation(kernel, group, cone, envelope)
     if kernel.resonating:
         return gain * (32.0 / _FED)
     return gain * (0.2 + 0.8 * smoothstep(envelope)) * (1.0 + 0.5 * growl)
@@ -168,14 +170,18 @@ def start(kernel: Record, group: Record, cone: Record, memory: Row, lane: int) -
 
 @inline
 def _mouthpiece(coefficients: Record, half_mouth: Words, arriving: Words) -> tuple[Words, Words]:
-    """The wave that leaves the reed, and what is heard, whose energy is taken from the waves either way."""
-    untapped, mix = word(_UNTAPPED), coefficients.mix
-    leaving = reed_reflect(coefficients.aperture.value, half_mouth, settle(untapped * arriving))
+    """The wave that leaves the reed, and what is heard, whose energy is taken from the waves either way.
+
+    The breath and the reed work at the usual level, so the pipe's wave is raised to it and lowered again.
+    """
+    arriving = clamp(arriving, -_LARGEST_AT_REED, _LARGEST_AT_REED) << HEADROOM_BITS
+    tap, mix = word(_TAP // HEADROOM), coefficients.mix
+    leaving = reed_reflect(coefficients.aperture.value, half_mouth, settle(word(_UNTAPPED) * arriving))
     # The reed stops dead on the lay, which is heard as a step. Without breath, that only shrinks the wave.
     beyond = clamp(half_mouth - arriving - _ON_THE_LAY, 0, _ON_THE_LAY // 2) << _STEEPNESS_BITS
     slapped = arriving + minimum(settle(coefficients.steepness.value * beyond), coefficients.slap.value)
-    heard = settle(mix.s.value * settle(word(_TAP) * slapped) + mix.c.value * settle(word(_TAP) * leaving))
-    return settle(untapped * leaving), heard
+    heard = settle(mix.s.value * settle(tap * slapped) + mix.c.value * settle(tap * leaving))
+    return settle(word(_UNTAPPED // HEADROOM) * leaving), heard
 
 
 @routine

@@ -45,6 +45,7 @@ from synth.kernel.maths import LN2, blend, clamp, exp, exp2, log2, smoothstep, w
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, aim, aim_glide, glide_on, is_moving
 from synth.models.flute import FLUTE, MOUTH_C, MOUTH_S
+from synth.models.pipe import HEADROOM, HEADROOM_BITS
 
 BRIGHTNESS = FLUTE.index("brightness")
 OVERBLOW = FLUTE.index("overblow")
@@ -69,7 +70,7 @@ _BORE, _JET = range(LINES)
 
 _S, _C = int(MOUTH_S * ONE), int(MOUTH_C * ONE) - 1
 assert _S**2 + _C**2 < ONE**2
-_WIDTH_BITS = 21  # a wave this large bends the jet clear of the edge
+_WIDTH_BITS = 21 - HEADROOM_BITS  # a wave this large bends the jet clear of the edge
 _JET_WIDTH = 1 << _WIDTH_BITS
 # The edge's curve is (15x - 10x³ + 3x⁵) / 8, whose slope and curvature vanish at its ends.
 _LINEAR, _CUBIC, _QUINTIC = 15 * ONE // 8, -10 * ONE // 8, 3 * ONE // 8
@@ -82,8 +83,8 @@ _BREAK_SECONDS = 0.006
 _SHORTEST_CYCLE = 7.0  # samples: no register is played whose half cycle the jet could not match
 _THIN_HZ = 2500.0  # notes this high are nearly pure, however hard they are blown
 _AIMING_PERIODS = 3.0
-_MOST_BREATH = 2 * NOMINAL
-_FED = 0.25  # of sound from outside
+_MOST_BREATH = 2 * NOMINAL / HEADROOM
+_FED = 0.25 / HEADROOM  # of sound from outside
 
 STATE = record(
     coefficients=record(jet=TURN, mix=TURN, offset=RAMP, aiming=RAMP),
@@ -181,7 +182,7 @@ def control(kernel: Record, group: Record, flute: Record) -> Reals:
         pipe.aim_tone(kernel, group, flute.pipe, tone_hz, favoured_hz) * loss / (escaping * scale * MOUTH_S)
     )
     if kernel.resonating:
-        return gain * (2.0 / _FED)
+        return gain * (3.2 / _FED)
     return gain * (0.2 + 0.8 * smoothstep(envelope)) * _tremolo(group) * (NOMINAL / 8) / steady
 
 

@@ -12,7 +12,7 @@ from synth.models.base import (
     Model,
     arithmetic_choices,
 )
-from synth.models.pipe import PIPE_PICTURE, SECTIONS, SHADING, bore_filters, drawn
+from synth.models.pipe import HEADROOM_BITS, PIPE_PICTURE, SECTIONS, SHADING, bore_filters, drawn
 from synth.parameters import Parameter, grouped
 from synth.shapes import Tube
 
@@ -82,13 +82,13 @@ CONE = Model(
         Tube="truncation bore_loss bell buzz slap shading growl_rate",
     ),
     tables=COMMON_TABLES,
-    highest_hz=1800,
+    highest_hz=2200,
     shortest_period=16,
     picture=PICTURE,
     depict=depict,
     respond=respond,
     reshape=reshape,
     choices=arithmetic_choices(10) | OVERSAMPLING,
-    unused_bits=2,
+    unused_bits=HEADROOM_BITS + 2,
     self_oscillating=True,
 )

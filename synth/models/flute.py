@@ -7,7 +7,7 @@ import numpy as np
 from synth.kernel.layout import F64, I64, record
 from synth.models.acoustics import with_loop_resonances
 from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, Model, arithmetic_choices
-from synth.models.pipe import PIPE_PICTURE, SECTIONS, SHADING, bore_filters, drawn
+from synth.models.pipe import HEADROOM_BITS, PIPE_PICTURE, SECTIONS, SHADING, bore_filters, drawn
 from synth.parameters import Choice, Parameter, grouped
 from synth.shapes import Tube
 
@@ -79,5 +79,5 @@ FLUTE = Model(
     respond=respond,
     reshape=reshape,
     choices=arithmetic_choices(12) | {"end": _END},
-    unused_bits=2,
+    unused_bits=HEADROOM_BITS + 2,
 )

@@ -9,6 +9,10 @@ from synth.parameters import Parameter
 from synth.shapes import Tube
 
 SECTIONS = 32  # in a drawing
+# The open end's allpass stores its input times the root of its delay, which at 192 kHz is 30 times for the
+# lowest A. So the waves in a pipe are this much smaller than the usual.
+HEADROOM_BITS = 2
+HEADROOM = 1 << HEADROOM_BITS
 
 SHADING = Parameter(-1, 1, 0, "", "A hand over the open end, which flattens and dulls. It is not tuned out.")
 
@@ -24,7 +28,7 @@ def drawn(
     pipe: np.void, rate: int, ends: tuple[str, str], radii_mm: np.ndarray, range_mm: tuple[float, float]
 ) -> Tube:
     """The line is the bore's whole round trip: its newer half is the way out."""
-    newer, older = np.split(pipe["waves"], 2)
+    newer, older = np.split(HEADROOM * pipe["waves"], 2)
     areas = radii_mm**2
     return Tube(
         ends=ends,
