@@ -57,6 +57,7 @@ _THROUGH = ONE // 64
 _MOST_REFLECTED = float(math.isqrt(ONE**2 - _THROUGH**2) - MARGIN)
 _TOP_HZ, _WARPING = 10_000.0, 3.0
 _DRAG_SHARE, _GLASSY_SHARE = 0.25, 2.5  # the highpass's corner, over the fundamental
+_SHRILL_HZ = 2400.0  # a fundamental above this climbs the body's bridge hill, so it is played more softly
 _FED = 0.25  # room for an input that is in tune with the string
 
 STATE = record(
@@ -179,7 +180,8 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     if kernel.resonating:  # so that noise comes out as loud at any decay
         aim_glide(string.fed, _FED * sqrt(2.0 * minimum(budget, 0.5)), group)
         return evenness / _FED
-    return (0.4 + 0.16 * string.plucked) * evenness
+    shrill = maximum(controls.hz * (1 / _SHRILL_HZ), 1.0)
+    return (0.4 + 0.16 * string.plucked) * evenness / (shrill * shrill)
 
 
 @routine

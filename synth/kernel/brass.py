@@ -67,6 +67,7 @@ _SHOCK_LOSS = 0.04  # of the power, for each of those
 _SCOOP_SECONDS = 0.018
 _FRONT_SECONDS, _FRONT_PERIODS = 5e-5, 0.008  # the thickness of a shock, which keeps it from aliasing
 _NARROWEST_SLIDE = 0.005  # m: a low note would be lost in the length of a narrower one
+_SHRILL_HZ = 1200.0  # above this even the fundamental leaves the bell freely, so it is played more softly
 _MUTE_Q = 2.5
 _FED = 0.25
 
@@ -170,7 +171,8 @@ def _aim_colour(kernel: Record, group: Record, brass: Record, force: Reals) -> R
     cup = warp(values[MUTE_FREQUENCY], kernel.rate)
     aim_ports(brass.colours.mute, quantize_ports((every(1 / _MUTE_Q), 1.0 / cup, cup)), group)
     aim_glide(brass.muting, values[horn.MUTE], group)
-    return brass.horn.gain * sqrt(1.0 + (hz / tone_hz) * (hz / tone_hz)) * (440.0 / hz) / (0.75 + 0.4 * force)
+    gain = brass.horn.gain * sqrt(1.0 + (hz / tone_hz) * (hz / tone_hz)) * (440.0 / hz)
+    return gain * minimum(_SHRILL_HZ / hz, 1.0) / (0.75 + 0.4 * force)
 
 
 @routine

@@ -99,7 +99,7 @@ BOWED = Model(
         String="decay ring pluck_position hardness body",
     ),
     tables=COMMON_TABLES,
-    highest_hz=3200,
+    highest_hz=3600,
     shortest_period=12,
     picture=PICTURE,
     depict=depict,
