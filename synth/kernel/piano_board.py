@@ -161,8 +161,10 @@ def _spread(row: Record, cells: Row, part: Record, frame: int, entering: Words) 
     )
     spread = to_reals(row.passing) * (1 / (_FINER * FULL_SCALE))
     share = min(row.amount * (1 / _SPREAD_BY), 1.0)
-    part.middle[frame] += share * (spread[_CHAIN - 1] - part.middle[frame])
-    part.side[frame] += share * (spread[LANES - 1] - part.side[frame])
+    # At a share of 1 this is whole words exactly. A last bit of the direct sound, which depends on the order
+    # in which the lanes were summed, would otherwise decide which way the next row rounds them.
+    part.middle[frame] = share * spread[_CHAIN - 1] + (1.0 - share) * part.middle[frame]
+    part.side[frame] = share * spread[LANES - 1] + (1.0 - share) * part.side[frame]
 
 
 @routine
