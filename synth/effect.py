@@ -28,7 +28,13 @@ HELD_CHANNEL = 15
 _VELOCITY = 100
 _USUAL_VOLUME = 100
 _TUNED_AT_UNITY = 12  # so many strings give back about as much as speech or music puts in
+# Of these it takes fewer, as measured with speech too quiet for the limiter.
+_FEWER_AT_UNITY = {"piano": 0.7, "bowed": 1.5, "bar": 4, "brass": 1.2, "kit": 1}
 _SYMPATHETIC_STRINGS = 48  # leaves a quarter of the usual polyphony
+_SYMPATHETIC_MODELS = ("string", "piano", "bowed", "bar")
+_PIPE_MODELS = ("reed", "cone", "flute")
+_HIGHEST_PIPE = 52  # a shorter one has no resonance where speech is strong
+_DRUMS = (38, 36, 45, 48, 41, 50, 43, 47)  # the snare, the kick and the toms
 _NOTE_NAME = re.compile(r"([a-g])([#♯b♭]?)(-1|[0-9])")
 _LETTERS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
 _SIGNS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
@@ -80,11 +86,16 @@ def _key(note: int | str) -> int:
 
 
 def usual_keys(preset: Preset, polyphony: int) -> tuple[int, ...]:
-    """For strings, every semitone, so that music in any key finds some. Any other model needs one note."""
+    """For strings and bars, every semitone, so that music in any key finds some. Most others need one."""
     low, high = preset.key_range
-    wanted = min(_SYMPATHETIC_STRINGS, polyphony, high - low + 1) if preset.model == "string" else 1
-    first = (low + high + 1 - wanted) // 2
-    return tuple(range(first, first + wanted))
+    if preset.model in _SYMPATHETIC_MODELS:
+        wanted = min(_SYMPATHETIC_STRINGS, polyphony, high - low + 1)
+        first = (low + high + 1 - wanted) // 2
+        return tuple(range(first, first + wanted))
+    if preset.model == "kit":
+        return _DRUMS[:polyphony]
+    middle = (low + high) // 2
+    return (min(middle, _HIGHEST_PIPE) if preset.model in _PIPE_MODELS else middle,)
 
 
 def opening(preset: Preset, keys: tuple[int, ...]) -> list[bytes]:
@@ -92,7 +103,8 @@ def opening(preset: Preset, keys: tuple[int, ...]) -> list[bytes]:
     if not keys:
         return []
     # Tracts are alike at every pitch, so their waves add. Of tuned resonators, the powers do.
-    gain = 1 / len(keys) if preset.model == "voice" else math.sqrt(_TUNED_AT_UNITY / len(keys))
+    at_unity = _FEWER_AT_UNITY.get(preset.model, _TUNED_AT_UNITY)
+    gain = 1 / len(keys) if preset.model == "voice" else math.sqrt(at_unity / len(keys))
     controls = {Control.VOLUME: min(round(_USUAL_VOLUME * math.sqrt(gain)), 127)}
     if len(keys) > 1:
         controls[Control.POLY] = 0  # even in a preset that plays one note at a time
