@@ -15,7 +15,7 @@ from synth.bank import load_factory_preset, load_preset
 from synth.bindings import Binding, BindingSlots
 from synth.errors import WaveloomError
 from synth.events import Event, event, events_of
-from synth.general_midi import PROGRAMS
+from synth.general_midi import PROGRAMS, load_kit
 from synth.kernel.instance import Instance
 from synth.kernel.layout import (
     ALL_CHANNELS,
@@ -48,7 +48,6 @@ if TYPE_CHECKING:
     from synth.midi import Tuning
 
 _LET_GO = (Control.SUSTAIN, Control.SOSTENUTO, Control.ALL_NOTES_OFF)
-_DRUM_KIT = "drum-kit"
 _NO_KIT = -1
 _NO_EVENTS = np.empty(0, EVENT)
 
@@ -121,7 +120,7 @@ class Engine:
         has_drums = preset is None if drum_channel is None else bool(drum_channel)
         has_kit = has_drums and not resonator
         if has_kit and (preset is None or presets[0].pitched):
-            presets.append(load_factory_preset(_DRUM_KIT))
+            presets.append(load_kit())
         for name, value in (values or {}).items():
             changes = _checked(presets, name, value)
             presets = [p.with_values(dict([changes[p.model]])) if p.model in changes else p for p in presets]
@@ -213,7 +212,7 @@ class Engine:
         """
         if self._has_drums or self._state["resonating"]:
             return
-        kit = load_factory_preset(_DRUM_KIT)
+        kit = load_kit()
         with self._lock:
             ticket = self._tickets + 1
             slot = self._patches.load(kit, design_patch(kit, self._rate), ticket) if lent else _NO_KIT

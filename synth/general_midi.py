@@ -1,4 +1,11 @@
-"""The factory preset nearest to each General MIDI program."""
+"""The factory preset nearest to each General MIDI program, and the kit for its drum channels."""
+
+from synth.bank import load_factory_preset
+from synth.preset import Preset
+
+# Files strike drums hard and often. At the bank's level the kit stands this far above where a sampled General
+# MIDI set has it.
+_KIT_EXCESS_DB = 4
 
 _FAMILIES = (
     # pianos, harpsichord, clavinet
@@ -37,3 +44,8 @@ _FAMILIES = (
 )
 
 PROGRAMS: tuple[str, ...] = tuple(name for family in _FAMILIES for name in family.split())
+
+
+def load_kit() -> Preset:
+    kit = load_factory_preset("drum-kit")
+    return kit.with_values({"level": kit.values["level"] - _KIT_EXCESS_DB})

@@ -158,7 +158,7 @@ def test_every_program_plays_and_a_chosen_preset_ignores_them():
         "nylon-guitar",
         "steel-guitar",
         "harp",
-        "voice",
+        "choir",
         "clarinet",
     ]
     for number in range(128):

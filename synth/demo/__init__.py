@@ -1,4 +1,4 @@
-"""The demonstration piece: a barcarolle, an andante and a finale, for twenty-two instruments."""
+"""The demonstration piece: a barcarolle, an andante and a finale, for twenty-one instruments."""
 
 import mido
 

@@ -11,14 +11,14 @@ PIANO, CELLO, VIOLIN, FLUTE, OBOE, HORN, STRINGS, TIMPANI = 4, 5, 6, 7, 8, 10, 1
 
 # channel: General MIDI program, pan, volume
 _PLAYERS = {
-    PIANO: (0, 60, 112),
+    PIANO: (0, 60, 90),
     CELLO: (42, 80, 108),
-    VIOLIN: (40, 42, 100),
-    FLUTE: (73, 54, 96),
-    OBOE: (68, 74, 88),
-    HORN: (60, 46, 92),
-    STRINGS: (48, 64, 76),
-    TIMPANI: (47, 70, 104),
+    VIOLIN: (40, 42, 108),
+    FLUTE: (73, 54, 114),
+    OBOE: (68, 74, 100),
+    HORN: (60, 46, 82),
+    STRINGS: (48, 64, 88),
+    TIMPANI: (47, 70, 96),
 }
 _BEATS_A_MINUTE = (80, 82, 82, 78, 84, 86, 86, 76)
 LENGTH = BAR * len(_BEATS_A_MINUTE)

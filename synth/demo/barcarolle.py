@@ -14,7 +14,7 @@ BAR = 6  # eighths
 GUITAR, HARP, CLARINET, VOICE = range(4)
 
 # channel: General MIDI program, pan, volume
-_PLAYERS = {GUITAR: (24, 44, 100), HARP: (46, 88, 94), CLARINET: (71, 54, 116), VOICE: (52, 72, 94)}
+_PLAYERS = {GUITAR: (24, 44, 100), HARP: (46, 88, 84), CLARINET: (71, 54, 127), VOICE: (52, 72, 108)}
 
 # For each bar: its length in seconds, and the accompaniment's velocity.
 _BARS = ((2.9, 62), (2.75, 64), (2.7, 70), (2.9, 66), (2.65, 76), (2.6, 86), (3.2, 72), (3.8, 62))

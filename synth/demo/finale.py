@@ -24,15 +24,15 @@ BASS, KEYS, SAXOPHONE, MARIMBA, DRUMS, TRUMPET, TROMBONE, GUITAR, BELLS, CHOIR =
 # channel: General MIDI program, pan, volume
 _PLAYERS = {
     BASS: (33, 64, 116),
-    KEYS: (4, 44, 88),
-    SAXOPHONE: (65, 70, 112),
-    MARIMBA: (12, 92, 96),
-    DRUMS: (0, 64, 112),
+    KEYS: (4, 44, 80),
+    SAXOPHONE: (65, 70, 124),
+    MARIMBA: (12, 92, 86),
+    DRUMS: (0, 64, 120),
     TRUMPET: (56, 52, 100),
     TROMBONE: (57, 80, 92),
-    GUITAR: (29, 30, 78),
+    GUITAR: (29, 30, 92),
     BELLS: (14, 84, 96),
-    CHOIR: (52, 64, 90),
+    CHOIR: (52, 64, 76),
 }
 _END = 64  # eighths to the last chord
 

@@ -8,8 +8,8 @@ def test_the_demo_sounds_throughout_and_ends():
     result = waveloom("demo")
     audio, rate = soundfile.read("demo.wav")
     assert (result.stderr, names_in(".")) == ("", ["demo.wav"])
-    assert 20 <= len(audio) / rate <= 30
-    assert all(0.01 < peak(audio, rate, second, second + 1) <= 0.9 for second in range(20))
+    assert 60 <= len(audio) / rate <= 80
+    assert all(0.01 < peak(audio, rate, second, second + 1) <= 0.9 for second in range(67))
     assert peak(audio, rate, -0.05) < MINUS_60_DB
 
 
