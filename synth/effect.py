@@ -25,7 +25,7 @@ Notes: TypeAlias = str | Iterable[int | str]
 
 #: The last channel, which a keyboard is least likely to play, and so to close a resonator on.
 HELD_CHANNEL = 15
-_VELOCITY = 100
+_VELOCITY = 127
 _USUAL_VOLUME = 100
 _TUNED_AT_UNITY = 12  # so many strings give back about as much as speech or music puts in
 # Of these it takes fewer, as measured with speech too quiet for the limiter.

@@ -21,7 +21,7 @@ ONE_OF_EACH = (
     "timpani",
     "drum-kit",
 )
-BANK_LOUDNESS = -27  # LUFS
+BANK_LOUDNESS = -30  # LUFS
 DRUM_KEYS = (36, 38, 42, 45, 49)  # kick, snare, hi-hat, tom and crash
 
 

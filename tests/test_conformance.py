@@ -74,14 +74,14 @@ def test_modulation_depth_ranges(hear):
 
 
 def test_portamento_on_and_off(hear):
-    samples = hear("test-control-41-portamento")
+    samples = hear("test-control-41-portamento", "hammered-strings")
     assert pitch_at(samples, 1.57, 70, within=0.15, span=0.04) == pytest.approx(72, abs=0.05)
     assert pitch_at(samples, 6.07, 70, within=0.1, span=0.04) == pytest.approx(69.4, abs=0.5)
     check_scale(samples, [60, 64, 67, 72], 4.5)
 
 
 def test_portamento_control(hear):
-    samples = hear("test-control-54-portamento-control")
+    samples = hear("test-control-54-portamento-control", "hammered-strings")
     heard = [
         pitch_at(samples, moment, near, within=0.15) for moment, near in [(0.06, 49), (0.27, 54), (0.8, 60)]
     ]

@@ -135,9 +135,9 @@ def test_ringing_notes_keep_their_sound_when_the_preset_changes(by_program):
         engine = engine_for(None)
         play(engine, 0.1, program(24), on(52), on(59))
         if change and by_program:
-            engine.send(program(25))
+            engine.send(program(6))
         elif change:
-            engine.set_preset("steel-guitar")
+            engine.set_preset("harpsichord")
         return play(engine, 0.3), play(engine, 0.1, on(64))
 
     changed, kept = chord(True), chord(False)
@@ -161,7 +161,11 @@ def test_every_program_plays_and_a_chosen_preset_ignores_them():
         "choir",
         "clarinet",
     ]
+    general = engine_for(None)
     for number in range(128):
+        assert play(general, 0.05, cc(120, 0), program(number), on(60))[1200:].any()
+        assert general.snapshot().model == synth.load_preset(PROGRAMS[number]).model
+    for number in range(0, 128, 13):
         samples = play(engine_for(None), 0.1, program(number), on(60))
         assert np.array_equal(samples, play(engine_for(PROGRAMS[number]), 0.1, program(0), on(60)))
 

@@ -13,7 +13,7 @@ from synth.preset import Preset
 PLAYING_RATE = 48000
 VELOCITY = 90  # at which a fitted preset sounds like its recording
 
-_BANK_LUFS = -27.0
+_BANK_LUFS = -30.0
 # The K-weighting of ITU-R BS.1770 at 48 kHz: a shelf and a highpass, each as b and a.
 _K_WEIGHTING = (
     ((1.535125, -2.691696, 1.198393), (1, -1.690659, 0.732481)),

@@ -70,6 +70,7 @@ _ON_THE_LAY = int(NOMINAL / 2)  # the half pressure across the reed that shuts i
 _HARDEST_SLAP = 0.08  # the step's height, as a pressure
 _SLAP_HZ = 6000.0  # it is complete when the pressure passes the lay by the note's frequency over this
 _STEEPNESS_BITS = 4  # its slope can be 16, which a coefficient could not hold
+_REST_RATE = 40.0  # nepers a second once the breath has stopped, or a steady flow would circle for seconds
 _TAP = ONE // 8  # of each wave at the reed, this much is taken to be heard
 _UNTAPPED = math.isqrt(ONE**2 - _TAP**2)
 _LARGEST_AT_REED = WAVE_MAX // HEADROOM
@@ -110,7 +111,7 @@ def _aim_breath(kernel: Record, group: Record, cone: Record) -> tuple[Reals, Rea
 
 
 @inline
-def _aim_bore(kernel: Record, group: Record, cone: Record) -> None:
+def _aim_bore(kernel: Record, group: Record, cone: Record, envelope: Reals) -> None:
     """The way round both spans is one cycle: each of the two ends inverts."""
     values, hz = group.controls.values, group.controls.hz
     frequency, period = warp(hz, kernel.rate), kernel.rate / hz
@@ -125,7 +126,8 @@ def _aim_bore(kernel: Record, group: Record, cone: Record) -> None:
     pipe.tune_span(kernel, group, cone.pipe, _LONG, long, hz)
     pipe.tune_span(kernel, group, cone.pipe, _SHORT, short, hz)
     # Wall loss goes with the bore's length times the root of frequency.
-    half = math.sqrt(0.5) * exp(-0.003 * sqrt(150.0 / hz))
+    at_rest = where(breath.is_blowing(group), 0.0, 1.0 - smoothstep(20.0 * envelope))
+    half = math.sqrt(0.5) * exp(-0.003 * sqrt(150.0 / hz) - at_rest * (0.5 * _REST_RATE) / hz)
     aim_turn(cone.coefficients.junction, half, half, group)
 
 
@@ -156,7 +158,7 @@ def _aim_radiation(kernel: Record, group: Record, cone: Record, envelope: Reals)
 @routine
 def control(kernel: Record, group: Record, cone: Record) -> Reals:
     envelope, growl = _aim_breath(kernel, group, cone)
-    _aim_bore(kernel, group, cone)
+    _aim_bore(kernel, group, cone, envelope)
     gain = HEADROOM * _aim_radiation(kernel, group, cone, envelope)
     if kernel.resonating:
         return gain * (32.0 / _FED)

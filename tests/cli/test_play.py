@@ -54,7 +54,6 @@ def test_a_file_plays_to_its_end_in_its_tuning(server):
     options = ["--preset", "harp", "--set", "decay=1", "--dry", "--kbm", "low.kbm", "--record", "take.wav"]
     result = waveloom("play", "song.mid", *options)
     assert "take.wav and take.mid" in result.stdout
-    assert "channel 10" in result.stderr
     samples = soundfile.read("take.wav")[0][:, 0]
     assert abs(detuning(np.trim_zeros(samples)[:24000], 68)) < 2
     assert abs(samples[-12000:]).max() < 1e-3

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import synth
+from synth.general_midi import load_kit
 from tests.listening import bend, cc, detuning, engine_for, level, on, play, rpn, sysex
 
 NAME = "20" * 16
@@ -83,7 +84,7 @@ def test_a_reset_undoes_what_midi_did_but_keeps_the_tuning_and_values_chosen_her
 )
 def test_a_channel_that_a_file_gives_to_drums_plays_the_kit(messages):
     samples = play(engine_for(None), 0.1, *messages, on(40))
-    assert np.array_equal(samples, play(engine_for("drum-kit"), 0.1, on(40)))
+    assert np.array_equal(samples, play(engine_for(load_kit()), 0.1, on(40)))
 
 
 def test_random_messages_of_the_known_kinds_leave_it_bounded_and_able_to_play():

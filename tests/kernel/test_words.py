@@ -80,7 +80,7 @@ def test_the_shortest_word_still_speaks(name, junction, rate):
 
 def test_each_bit_less_doubles_the_grit():
     def grit(bits):
-        samples = note(chosen("nylon-guitar", "normalized", bits), 57, 100, 0.3)[4800:]
+        samples = note(chosen("harp", "normalized", bits), 57, 100, 0.3)[4800:]
         frequencies, amplitudes = spectrum(samples, 48000)
         return level(amplitudes[frequencies > 14000])
 
