@@ -14,6 +14,7 @@ _BEND_RANGE = ((101, 0), (100, 0), (6, 48))  # RPN 0: four octaves either way
 _CONTROLLERS = (1, 2, 7, 10, 11)  # mod wheel, breath, volume, pan, expression
 _SUSTAIN = 64
 _LONGEST_BLOCK = 96
+_LONGEST_TAIL_BLOCK = 2048  # once only the body and the room ring, there is no energy to read
 _LEAST_CHECKS, _SPARE_ROUNDS = 500, 20  # a round checks little if chance has already taken its breath away
 _CLOSE_CHECKS = 1000  # after the release, the energy is read at every sample this many times
 _HELD_SECONDS = 0.3
@@ -76,7 +77,8 @@ class _Round:
         if quick_release:
             engine.set("release", self._preset.parameters["release"].minimum)
         before = engine.energy()
-        samples = engine.render(1 if closely and before else self._chance.randint(1, _LONGEST_BLOCK))
+        longest = _LONGEST_BLOCK if engine.active_voices or not self._frames else _LONGEST_TAIL_BLOCK
+        samples = engine.render(1 if closely and before else self._chance.randint(1, longest))
         after = engine.energy()
         self._frames += len(samples)
         audit.frames += len(samples)

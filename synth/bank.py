@@ -88,6 +88,10 @@ def _locate(name_or_path: PathName) -> PathName:
 
 def load_factory_preset(name: str) -> Preset:
     """A factory preset, whatever the user's folder holds."""
+    # General MIDI asks for dozens, and each search would list the whole folder.
+    spelled = factory_folder() / f"{name}{_SUFFIX}"
+    if re.fullmatch("[a-z-]{1,40}", name) and spelled.is_file():
+        return read_preset(spelled)
     if path := _find(name, factory_folder()):
         return read_preset(path)
     names = [path.stem for path in _files(factory_folder())]

@@ -2,11 +2,15 @@
 
 import os
 import shutil
+import signal
 
 import pytest
 
 from synth.kernel.cache import load_kernel
 from tests.jack_rig import Server, environment_for
+
+# A shell ignores Ctrl-C in its background jobs, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

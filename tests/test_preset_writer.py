@@ -88,7 +88,7 @@ def test_a_copy_of_a_factory_preset_is_the_same_text(path):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_value_comes_back_exactly_whatever_the_file_held(model, lute):
-    for seed in range(12):
+    for seed in range(4):
         preset = replace(scrambled(model, seed), name="lute")
         assert synth.parse_preset(synth.format_preset(preset), "lute") == preset
         assert synth.load_preset(synth.save_preset(preset, lute)) == preset

@@ -20,7 +20,7 @@ CHECKED = os.environ.get("NUMBA_BOUNDSCHECK") == "1"
 PLAY = """
 import hashlib, sys, mido, synth
 engine = synth.Engine()
-for channel, program in enumerate([0, 25, 52, 53, 71]):
+for channel, program in enumerate([0, 25, 52, 53, 71, 11, 30, 48, 56, 0, 65, 73, 47]):
     engine.send(mido.Message("program_change", channel=channel, program=program))
     engine.send(mido.Message("note_on", channel=channel, note=55 + channel), 7 * channel)
     engine.send(mido.Message("control_change", channel=channel, control=1, value=90), 5000)
@@ -35,18 +35,21 @@ def python(code, **variables):
     )
 
 
+@pytest.mark.skipif("NUMBA_CPU_NAME" not in os.environ, reason="needs NUMBA_CPU_NAME=generic, or another")
+def test_another_processor_gives_the_same_samples():
+    other, native = python(PLAY), python(PLAY, NUMBA_CPU_NAME="", NUMBA_BOUNDSCHECK="0")
+    assert other.stdout == native.stdout
+
+
 @pytest.mark.skipif(CHECKED, reason="compiles again, and the unchecked run covers it")
-def test_a_baseline_processor_compiles_once_over_a_damaged_cache_and_gives_the_same_samples(tmp_path):
-    variables = {"WAVELOOM_CACHE": str(tmp_path), "NUMBA_CPU_NAME": "generic"}
-    kept = Path(
-        python("from synth.kernel.cache import *; print(cache_paths()['core'])", **variables).stdout.strip()
-    )
-    kept.write_bytes(b"half a file")
-    first, second, native = python(PLAY, **variables), python(PLAY, **variables), python(PLAY)
+def test_a_damaged_unit_is_compiled_once_more_and_playing_never_imports_numba(tmp_path):
+    paths, expected = cache.load_kernel().paths, python(PLAY).stdout
+    for path in paths.values():
+        shutil.copy(path, tmp_path)
+    (tmp_path / paths["reed"].name).write_bytes(b"half a file")
+    first, second = (python(PLAY, WAVELOOM_CACHE=str(tmp_path)) for _ in range(2))
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")
-    assert first.stdout == second.stdout == native.stdout
-    assert first.stdout.split()[-1] == "False"
-    assert units.Compiled.from_bytes(kept.read_bytes())
+    assert first.stdout == second.stdout == expected and expected.split()[-1] == "False"
 
 
 @pytest.mark.parametrize(

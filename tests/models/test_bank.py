@@ -9,6 +9,7 @@ import pytest
 import synth
 from tests.listening import (
     BANK_LOUDNESS,
+    ONE_OF_EACH,
     RATES,
     artefacts,
     centroid,
@@ -66,7 +67,8 @@ def cases(preset):
 @every_tuned_preset
 def test_every_key_speaks_in_tune(preset):
     assert len(keys_of(preset)) > 30
-    for index, (key, velocity) in enumerate(zip(keys_of(preset), itertools.cycle(VELOCITIES))):
+    keys = keys_of(preset, 1 if preset.name in ONE_OF_EACH or THOROUGH else 2)
+    for index, (key, velocity) in enumerate(zip(keys, itertools.cycle(VELOCITIES))):
         check_note(preset, key, velocity, RATES[index // len(VELOCITIES) % 2])
 
 

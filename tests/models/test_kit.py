@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import synth
+from synth.general_midi import load_kit
 from tests.listening import (
     RATES,
     bend,
@@ -225,7 +226,7 @@ def test_a_chosen_kit_plays_the_drum_channel():
 
 
 def test_set_and_values_reach_the_kit_even_on_a_part_that_takes_it_later():
-    expected, later = note(KIT, 49, seconds=0.1, decay_scale=0.3), with_drums()
+    expected, later = note(load_kit(), 49, seconds=0.1, decay_scale=0.3), with_drums()
     later.set("decay_scale", 0.3)
     for engine in (with_drums(values={"decay_scale": 0.3}), later):
         assert np.array_equal(play(engine, 0.1, sysex(GS_DRUMS_ON_1), on(49)), expected)
@@ -235,7 +236,9 @@ def test_a_lent_kit_is_left_as_it_is_and_goes_back():
     engine = engine_for("harp")
     engine.lend_drums(True)
     engine.set("level", -40)
-    assert np.array_equal(play(engine, 0.1, on(38, channel=9)), play(engine_for(KIT), 0.1, on(38, channel=9)))
+    assert np.array_equal(
+        play(engine, 0.1, on(38, channel=9)), play(engine_for(load_kit()), 0.1, on(38, channel=9))
+    )
     engine.lend_drums(False)
     play(engine, 0.01, on(60, channel=9))
     assert (engine.snapshot().model, engine.snapshot().values["level"]) == ("string", -40)
