@@ -8,12 +8,12 @@ import numpy as np
 import synth
 from synth.models.vowels import VOWELS
 from tests.listening import RATES, decay_time, hz, note
-from tests.models import test_bank, test_voice
+from tests.models import test_bank, test_string, test_voice
 from tests.shared_data import SHARED
 
 
 def tuning(model: str) -> Iterator[float]:
-    for preset in (preset for preset in test_bank.PRESETS if preset.model == model):
+    for preset in (preset for preset in test_bank.TUNED if preset.model == model):
         for key in test_bank.keys_of(preset):
             for rate in RATES:
                 for velocity in (20, 127):
@@ -21,10 +21,12 @@ def tuning(model: str) -> Iterator[float]:
 
 
 def decay() -> Iterator[float]:
-    for preset in (preset for preset in test_bank.PRESETS if preset.model == "string"):
+    for preset in map(synth.load_preset, test_string.STRINGS):
         for rate in RATES:
             seconds = preset.values["decay"]
-            yield 100 * abs(decay_time(note(preset, 60, 64, seconds, rate), hz(60), rate) / seconds - 1)
+            yield 100 * abs(
+                decay_time(note(preset, 60, 64, seconds, rate, drive=0), hz(60), rate) / seconds - 1
+            )
 
 
 def artefacts() -> Iterator[float]:
@@ -54,8 +56,8 @@ def formants() -> Iterator[float]:
 
 
 def main() -> None:
-    for model in dict.fromkeys(synth.load_preset(name).model for name in synth.list_presets()):
-        print(f"tuning, {model:7} {max(tuning(model)):6.2f} cents")
+    for model in dict.fromkeys(preset.model for preset in test_bank.TUNED):
+        print(f"tuning, {model:7} {max(tuning(model)):6.2f} cents", flush=True)
     print(f"decay           {max(decay()):6.1f} %")
     print(f"artefacts       {max(artefacts()):6.1f} dB")
     print(f"vowels          {max(formants()):6.1f} %")
