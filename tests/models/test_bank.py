@@ -30,7 +30,7 @@ TUNED = [preset for preset in PRESETS if preset.pitched and preset.category not 
 TOLERANCE_CENTS = {"string": 1, "voice": 1, "reed": 3, "piano": 3, "bar": 1}
 USUAL_CENTS = 5
 VELOCITIES = (20, 64, 127)
-THOROUGH = bool(os.environ.get("WAVELOOM_THOROUGH"))  # takes about ten minutes
+THOROUGH = bool(os.environ.get("WAVELOOM_THOROUGH"))  # takes about a quarter of an hour
 every_tuned_preset = pytest.mark.parametrize("preset", TUNED, ids=lambda preset: preset.name)
 
 
