@@ -87,14 +87,14 @@ def test_a_cache_that_cannot_be_written_is_only_a_notice(tmp_path, capsys):
 @pytest.mark.skipif(
     not shutil.which("objdump") or platform.machine() != "x86_64", reason="needs objdump, on x86"
 )
+@pytest.mark.skipif(
+    os.environ.get("NUMBA_CPU_NAME") == "generic", reason="the first x86-64 cannot round, and has no pmuldq"
+)
 def test_the_kernel_is_vectorised_and_calls_nothing_that_could_allocate_or_lock(tmp_path):
     for unit, path in cache.load_kernel().paths.items():
         (tmp_path / f"{unit}.o").write_bytes(units.Compiled.from_bytes(path.read_bytes()).code)
-    allowed = {"memset", "memcpy", "memmove"}
-    if os.environ.get("NUMBA_CPU_NAME") == "generic":  # the first x86-64 has no instruction for rounding
-        allowed |= {"floor", "rint"}
     listing = subprocess.check_output(["objdump", "-dt", *tmp_path.iterdir()], text=True)
-    assert set(re.findall(r"\*UND\*\s+\w+\s+(\S+)", listing)) <= allowed
+    assert set(re.findall(r"\*UND\*\s+\w+\s+(\S+)", listing)) <= {"memset", "memcpy", "memmove"}
     assert listing.count("pmuldq") > 100
 
 
