@@ -86,6 +86,7 @@ def run_editor(connection, environment, preset):
 
 def measure(connection, outside, seconds):
     outside.send([0xB0 | channel, 10, pan] for channel, pan in ((0, 0), (PROBE_CHANNEL, 127)))
+    outside.send([0xB0 | channel, 91, 0] for channel in (0, 1, PROBE_CHANNEL))  # the room would hide onsets
     outside.send([0x90, note, 50] for note in range(50, 50 + VOICES))
     outside.is_probing = True
     spells = defaultdict(list)

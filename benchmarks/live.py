@@ -171,6 +171,7 @@ def report_latency(title, frames):
 def endure(caller, silence, outside, seconds):
     keys = [(channel, note) for channel in (0, 1) for note in range(52, 52 + VOICES // 2)]
     outside.send([0xB0 | channel, 10, pan] for channel, pan in ((0, 0), (1, 0), (PROBE_CHANNEL, 127)))
+    outside.send([0xB0 | channel, 91, 0] for channel in (0, 1, PROBE_CHANNEL))  # the room would hide onsets
     outside.send([0x90 | channel, note, 60] for channel, note in keys)
     time.sleep(2)
     outside.is_probing = True
