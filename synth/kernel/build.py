@@ -107,12 +107,10 @@ def _compile_unit(unit: str, gatherer: _Gatherer) -> Compiled:
         functions, sizes = import_module("synth.kernel.core").FUNCTIONS, Sizes()
     else:
         functions, sizes = import_module("synth.kernel.exports").model_exports(unit)
-    module, machine = (
-        gatherer.link({symbol(unit, name): each for name, each in functions.items()}),
-        host_machine(),
-    )
+    exports = {symbol(unit, name): each for name, each in functions.items()}
+    module, machine = gatherer.link(exports), host_machine()
     _optimise(module, machine)
-    return Compiled(machine.emit_object(module), sizes)
+    return Compiled(machine.emit_object(module), sizes, tuple(exports))
 
 
 def main() -> None:

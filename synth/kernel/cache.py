@@ -44,11 +44,12 @@ _MOST_COMPILERS = 4  # each compiles the common parts again
 class Kernel:
     sizes: dict[str, Sizes]
     paths: dict[str, Path]  # their names change with anything that could change a sample
-    owner: llvm.ExecutionEngine  # holds the code in memory
+    addresses: dict[str, int]
+    owners: tuple[object, ...]  # they hold the code in memory
 
     def address(self, name: str, unit: str = CORE) -> int:
         """Zero if the unit has no such function."""
-        return self.owner.get_function_address(symbol(unit, name))
+        return self.addresses.get(symbol(unit, name), 0)
 
     def function(self, name: str) -> Callable[..., int]:
         return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * EXPORTS[name])(self.address(name))
@@ -151,8 +152,14 @@ def load_kernel() -> Kernel:
     if missing := [unit for unit in paths if unit not in units]:
         units |= (built := _build(missing))
         _keep_units(built, paths)
-    owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), host_machine())
+    # Of LLVM's two linkers, only JITLink is sure to keep an object's constants within reach of its code.
+    linker = llvm.create_lljit_compiler(host_machine(), use_jit_link=sys.platform == "linux")
+    builder = llvm.JITLibraryBuilder().add_current_process()
+    names = [name for compiled in units.values() for name in compiled.symbols]
     for compiled in units.values():
-        owner.add_object_file(llvm.ObjectFileRef.from_data(compiled.code))
-    owner.finalize_object()
-    return Kernel({model: units[model].sizes for model in MODELS}, paths, owner)
+        builder.add_object_img(compiled.code)
+    for name in names:
+        builder.export_symbol(name)
+    library = builder.link(linker, "waveloom")
+    sizes = {model: units[model].sizes for model in MODELS}
+    return Kernel(sizes, paths, {name: library[name] for name in names}, (library, linker))

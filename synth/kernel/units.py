@@ -6,6 +6,7 @@ import hashlib
 import json
 import os
 import re
+import sys
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
@@ -45,9 +46,10 @@ class Sizes:
 class Compiled:
     code: bytes
     sizes: Sizes = Sizes()
+    symbols: tuple[str, ...] = ()  # the C functions that it exports
 
     def to_bytes(self) -> bytes:
-        content = json.dumps(astuple(self.sizes)).encode() + b"\n" + self.code
+        content = json.dumps([astuple(self.sizes), self.symbols]).encode() + b"\n" + self.code
         return hashlib.sha256(content).digest() + content
 
     @classmethod
@@ -56,8 +58,9 @@ class Compiled:
         digest, content = data[:32], data[32:]
         if hashlib.sha256(content).digest() != digest:
             return None
-        sizes, _, code = content.partition(b"\n")
-        return cls(code, Sizes(*json.loads(sizes)))
+        heading, _, code = content.partition(b"\n")
+        sizes, symbols = json.loads(heading)
+        return cls(code, Sizes(*sizes), tuple(symbols))
 
 
 class Sources:
@@ -100,5 +103,7 @@ def host_machine() -> llvm.TargetMachine:
     llvm.initialize_native_asmprinter()
     name, features = processor()
     target = llvm.Target.from_triple(llvm.get_process_triple())
+    if sys.platform == "linux":  # position-independent, so that the same objects link into the plugin
+        return target.create_target_machine(name, features, opt=3, reloc="pic", codemodel="small", jit=True)
     relocation = "static" if target.name.startswith("x86") else "default"  # as LLVM's JIT linker needs
     return target.create_target_machine(name, features, opt=3, reloc=relocation, jit=True)
