@@ -5,7 +5,7 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QWheelEvent
 
 from gui import theme
 from gui.quantities import position_of
-from gui.style import EDGE
+from gui.theme import EDGE
 from gui.value_control import ValueControl
 
 _TEXT_WIDTH = 84

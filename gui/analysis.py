@@ -8,8 +8,9 @@ from PyQt6.QtWidgets import QVBoxLayout
 
 import synth
 from gui import theme
+from gui.card import Card
 from gui.document import Document
-from gui.drawing import Card, tint
+from gui.drawing import tint
 from gui.meters import Meters
 from gui.plots import add_curve, fixed_plot
 from gui.sound import Sound
@@ -20,9 +21,8 @@ _SPECTRUM_POINTS = 360
 _MARKED, _NAMED = 12, 4  # resonances
 _SCOPE_SECONDS, _SCOPE_POINTS = 0.02, 320
 _FRAMES_A_RESPONSE = 3  # at least, while a note sounds
-_RESPONSE_SECONDS = (
-    0.001  # a frame, on average. A long bore's takes fifty times that, so it comes less often.
-)
+# A frame, on average. A long bore's takes fifty times that, so it comes less often.
+_RESPONSE_SECONDS = 0.001
 
 
 def spectrum(samples: np.ndarray, rate: int) -> tuple[np.ndarray, np.ndarray]:

@@ -7,10 +7,10 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
 import synth
+from gui.chooser import list_of
 from gui.dialogs import Dialog, Role, choose_file
 from gui.document import Document
 from gui.labels import plain_label
-from gui.options import list_of
 from gui.settings import Settings
 
 BORE_SUFFIXES = (".csv", ".tsv", ".txt")

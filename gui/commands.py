@@ -7,7 +7,6 @@ from collections.abc import Callable
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QObject
 from PyQt6.QtGui import QAction, QKeySequence
@@ -17,13 +16,11 @@ import synth
 from gui.bore import takes_bore
 from gui.dialogs import tell
 from gui.icons import icon
-
-if TYPE_CHECKING:
-    from gui.window import MainWindow
+from gui.workspace import Workspace
 
 
 class Commands(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Workspace) -> None:
         super().__init__()
         self._window = window
         self._play_icons = icon("play"), icon("stop")
@@ -53,7 +50,7 @@ class Commands(QObject):
             for model in synth.list_models()
         }
         self.open = add("&Open…", files.choose_and_open, "Ctrl+O")
-        self.import_ = add("&Import…", files.choose_and_import, "Ctrl+I")
+        add("&Import…", files.choose_and_import, "Ctrl+I")
         self.fit = add("Fit a re&cording…", files.choose_and_fit, "Ctrl+Shift+F")
         self.bore = add("Load a &bore…", window.bores.choose)
         menu.addSeparator()
@@ -90,7 +87,7 @@ class Commands(QObject):
         self.export = add("&Export WAV…", transport.export, "Ctrl+E", "export")
         menu.addSeparator()
         self.panic = add("Pa&nic", window.sound.panic, "Ctrl+.")
-        self.reconnect = add("Re&connect the devices", window.sound.restart)
+        add("Re&connect the devices", window.sound.restart)
 
     def _fill_view(self, menu: QMenu) -> None:
         window, add = self._window, partial(self._add, menu)
@@ -99,7 +96,7 @@ class Commands(QObject):
         self.comparison = add("&Passive and plain arithmetic…", window.show_comparison, "Ctrl+K")
         self.messages = add("&Messages…", window.notices.show_history, "Ctrl+L")
         menu.addSeparator()
-        self.about = add("&About Waveloom", self._about)
+        add("&About Waveloom", self._about)
 
     def _add(
         self, menu: QMenu, text: str, run: Callable[[], object], keys: str = "", picture: str = ""

@@ -22,12 +22,12 @@ from PyQt6.QtWidgets import (
 import synth
 import synth.filters
 from gui import theme
-from gui.drawing import Card
+from gui.card import Card
+from gui.chooser import list_of
 from gui.jobs import Jobs
 from gui.knob import Knob
 from gui.labels import ElidedLabel, plain_label
 from gui.listener import Listener
-from gui.options import list_of
 from gui.run_view import SECONDS, RunView
 from gui.sound import Sound
 from gui.verdicts import clips

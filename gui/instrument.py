@@ -4,8 +4,8 @@ from PyQt6.QtWidgets import QPushButton, QStackedWidget
 
 import synth
 from gui.bore import takes_bore
+from gui.card import Card
 from gui.document import Document
-from gui.drawing import Card
 from gui.key_names import key_name
 from gui.sound import FIRST_START, Sound
 from gui.string_canvas import StringCanvas

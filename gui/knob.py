@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QMenu, QSizePolicy
 import synth
 from gui import theme
 from gui.quantities import format_value, is_bipolar, label_of, position_of
-from gui.style import EDGE, HOVER
+from gui.theme import EDGE, HOVER
 from gui.value_control import ValueControl
 
 _START, _SWEEP = 225, 270  # degrees, anticlockwise from three o'clock and then clockwise

@@ -1,13 +1,10 @@
 """The modulation matrix, with a row for each route."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 from PyQt6.QtCore import QSize, Qt, QTimer
-from PyQt6.QtGui import QWheelEvent
 from PyQt6.QtWidgets import (
-    QComboBox,
     QHBoxLayout,
     QLabel,
     QPushButton,
@@ -19,48 +16,15 @@ from PyQt6.QtWidgets import (
 
 import synth
 from gui.amount_bar import AmountBar
+from gui.chooser import Chooser
 from gui.document import Document
-from gui.quantities import label_of, position_of, value_at
+from gui.quantities import position_of, value_at
 
 MOST_ROUTES = 16
 _CONTROLLERS = [f"cc{number}" for number in range(120)]
 _ROW_HEIGHT = 24
 _FIRST_AMOUNT = 0.6  # of the bar's travel: enough to be heard
 _EMPTY = "No routes yet. A route lets an LFO, the envelope, velocity or a controller move any parameter."
-
-
-class Chooser(QComboBox):
-    """A list of names, which the wheel passes over unless it has the focus."""
-
-    def __init__(self, title: str, tip: str) -> None:
-        super().__init__()
-        self.setAccessibleName(title)
-        self.setToolTip(f"<b>{title}</b><br>{tip}")
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMaxVisibleItems(16)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(6)
-
-    def add_names(self, names: Sequence[str], prefix: str = "") -> None:
-        """Adds them below a rule."""
-        if self.count():
-            self.insertSeparator(self.count())
-        for name in names:
-            self.addItem(prefix + label_of(name), name)
-
-    def show_name(self, name: str | None) -> None:
-        """A file may spell a controller "cc 07"."""
-        index = self.findData(name) if name else 0
-        if index < 0 and name:
-            index = self.findData(f"cc{int(name[2:])}")
-        self.setCurrentIndex(index)
-
-    def wheelEvent(self, event: QWheelEvent | None) -> None:
-        assert event
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
 
 
 class RouteRow(QWidget):

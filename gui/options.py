@@ -1,15 +1,14 @@
 """Lists to choose from, made from whatever options the preset declares."""
 
-from collections.abc import Iterable
 from functools import partial
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 import synth
+from gui.chooser import list_of
 from gui.document import Document
 from gui.labels import plain_label
-from gui.matrix import Chooser
 from gui.quantities import in_sentence, label_of
 
 _NARROWEST, _WIDEST = 250, 340
@@ -55,11 +54,3 @@ class OptionsPage(QWidget):
     def _edit(self, name: str) -> None:
         edited = self._document.preset.with_options({name: self.boxes[name].currentData()})
         self._document.edit(edited, f"Change {in_sentence(name)}")
-
-
-def list_of(title: str, tip: str, values: Iterable[str | int], unit: str = "") -> QComboBox:
-    box = Chooser(title, tip)
-    box.setAccessibleDescription(tip)
-    for value in values:
-        box.addItem(label_of(value) if isinstance(value, str) else f"{value}{unit}", value)
-    return box

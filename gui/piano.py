@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from gui import theme
 from gui.key_names import key_name, note_name
-from gui.style import mix
+from gui.theme import mix
 
 LOWEST, HIGHEST = 21, 108
 _WHITE = [key for key in range(LOWEST, HIGHEST + 1) if key % 12 in (0, 2, 4, 5, 7, 9, 11)]

@@ -7,8 +7,7 @@ from PyQt6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDel
 from gui.catalogue import Entry
 from gui.icons import star
 from gui.labels import plain_tip
-from gui.style import EDGE, SELECTED
-from gui.theme import ACCENT, DANGER, DIM_TEXT, LIVE, RAISED, TEXT
+from gui.theme import ACCENT, DANGER, DIM_TEXT, EDGE, LIVE, RAISED, SELECTED, TEXT
 
 STAR_WIDTH = 26
 _ROW_HEIGHT = 25

@@ -7,7 +7,8 @@ from PyQt6.QtWidgets import QGridLayout, QPushButton, QSizePolicy
 
 import synth.filters
 from gui import theme
-from gui.drawing import Card, tint
+from gui.card import Card
+from gui.drawing import tint
 from gui.labels import ElidedLabel, plain_label
 from gui.plots import add_curve, fixed_plot
 from gui.verdicts import verdict_on

@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QLabel, QPushButton
 
 import synth
 from gui import theme
+from gui.card import Card
 from gui.document import Document
-from gui.drawing import Card
 from gui.plots import add_curve, fixed_plot
 from gui.shaker import Shaker
 from gui.sound import Sound

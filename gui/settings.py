@@ -34,6 +34,12 @@ class Choices:
     show_browser: bool = True
 
 
+def load_tuning(choices: Choices) -> synth.Tuning | None:
+    if not (choices.scale or choices.keyboard_map):
+        return None
+    return synth.read_tuning(choices.scale or None, choices.keyboard_map or None)
+
+
 class Settings(QObject):
     """With no ``path``, nothing is kept."""
 

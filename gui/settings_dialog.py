@@ -11,17 +11,11 @@ from PyQt6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QPus
 import synth
 from gui.dialogs import Dialog, Role, choose_file
 from gui.labels import plain_label
-from gui.settings import RATES, Choices, Settings
+from gui.settings import RATES, Settings, load_tuning
 from gui.sound import Sound
 from gui.theme import DANGER
 
 _BLOCKS = (32, 64, 128, 256, 512, 1024, 2048)
-
-
-def load_tuning(choices: Choices) -> synth.Tuning | None:
-    if not (choices.scale or choices.keyboard_map):
-        return None
-    return synth.read_tuning(choices.scale or None, choices.keyboard_map or None)
 
 
 class SettingsDialog(Dialog):

@@ -16,6 +16,7 @@ import synth
 from gui.document import Document
 from gui.echoes import Echoes
 from gui.jobs import Jobs
+from gui.quantities import in_sentence
 from gui.settings import Choices, Settings
 from gui.silent_player import SilentPlayer
 
@@ -248,7 +249,7 @@ class Sound(QObject):
         }
         if moved:
             self._sent, self._is_tuned = self._sent.with_values(moved), False
-            text = f"Change {', '.join(moved).replace('_', ' ')}"
+            text = f"Change {', '.join(map(in_sentence, moved))}"
             self._document.edit(preset.with_values(moved), text, merge="controller")
             self._rest.start(_CONTROLLER_REST_MS)
 

@@ -8,22 +8,27 @@ from PyQt6.QtCore import QPointF, Qt, QTemporaryDir
 from PyQt6.QtGui import QColor, QImage, QPainter, QPalette, QPen, QPolygonF
 from PyQt6.QtWidgets import QApplication
 
-from gui.theme import ACCENT, DANGER, DIM_TEXT, LINE, LIVE, PANEL, RAISED, TEXT, WELL, WINDOW
+from gui.theme import (
+    ACCENT,
+    DANGER,
+    DIM_TEXT,
+    DISABLED,
+    EDGE,
+    HOVER,
+    LINE,
+    LIVE,
+    PANEL,
+    RAISED,
+    SELECTED,
+    TEXT,
+    WELL,
+    WINDOW,
+    mix,
+)
 
 FONT_PIXELS = 12
 _FAMILIES = ["Inter", "Segoe UI", "Noto Sans"]  # then the system's own
 
-
-def mix(base: str, other: str, share: float) -> str:
-    """The colour that is ``share`` of the way from one to the other."""
-    start, end = bytes.fromhex(base[1:]), bytes.fromhex(other[1:])
-    return "#" + bytes(round(a + (b - a) * share) for a, b in zip(start, end, strict=True)).hex()
-
-
-HOVER = mix(RAISED, TEXT, 0.08)
-EDGE = mix(LINE, TEXT, 0.18)
-DISABLED = mix(PANEL, DIM_TEXT, 0.5)
-SELECTED = mix(PANEL, ACCENT, 0.22)
 
 # Strokes on a square of 12 units.
 _MARKS = {

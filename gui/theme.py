@@ -11,3 +11,15 @@ ACCENT = "#f2a541"
 LIVE = "#4fd1c5"
 LIVE_OTHER = "#8f9dfb"  # beside LIVE: the returning wave, or the right channel
 DANGER = "#f2645a"
+
+
+def mix(base: str, other: str, share: float) -> str:
+    """The colour that is ``share`` of the way from one to the other."""
+    start, end = bytes.fromhex(base[1:]), bytes.fromhex(other[1:])
+    return "#" + bytes(round(a + (b - a) * share) for a, b in zip(start, end, strict=True)).hex()
+
+
+HOVER = mix(RAISED, TEXT, 0.08)
+EDGE = mix(LINE, TEXT, 0.18)
+DISABLED = mix(PANEL, DIM_TEXT, 0.5)
+SELECTED = mix(PANEL, ACCENT, 0.22)

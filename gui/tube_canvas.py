@@ -56,9 +56,7 @@ class TubeCanvas(QWidget):
         self._junction: int | None = None  # under the mouse, or chosen with the keys
         self._section: int | None = None
         self._held: tuple[synth.Tube, Geometry, np.ndarray] | None = None  # during a drag
-        self._wall: tuple[Track, float] | None = (
-            None  # during one of the whole wall, with the pointer's offset
-        )
+        self._wall: tuple[Track, float] | None = None  # of the whole wall, with the pointer's offset
         subject.document.opened.connect(self._let_go)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -14,7 +14,7 @@ from PyQt6.QtGui import (
 from PyQt6.QtWidgets import QWidget
 
 from gui import theme
-from gui.style import EDGE
+from gui.theme import EDGE
 
 _CAPTION_HEIGHT = 14
 _DRAG_PIXELS = 100  # for the whole travel, which is more than is drawn

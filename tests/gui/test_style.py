@@ -5,7 +5,8 @@ from PyQt6.QtGui import QColor, QImage
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton, QSlider, QVBoxLayout, QWidget
 
 from gui import theme
-from gui.style import SELECTED, apply_style
+from gui.style import apply_style
+from gui.theme import SELECTED
 from tests.gui.gestures import show
 
 
