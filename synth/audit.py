@@ -7,12 +7,12 @@ import mido
 import numpy as np
 
 from synth.engine import Engine
+from synth.kernel.midi_numbers import Control, Rpn
 from synth.preset import Preset
 
 _NOTES = 8
-_BEND_RANGE = ((101, 0), (100, 0), (6, 48))  # RPN 0: four octaves either way
-_CONTROLLERS = (1, 2, 7, 10, 11)  # mod wheel, breath, volume, pan, expression
-_SUSTAIN = 64
+_BEND_RANGE = ((Control.RPN_MSB, 0), (Control.RPN_LSB, Rpn.BEND_RANGE), (Control.DATA_MSB, 48))  # semitones
+_CONTROLLERS = (Control.WHEEL, Control.BREATH, Control.VOLUME, Control.PAN, Control.EXPRESSION)
 _LONGEST_BLOCK = 96
 _LONGEST_TAIL_BLOCK = 2048  # once only the body and the room ring, there is no energy to read
 _LEAST_CHECKS, _SPARE_ROUNDS = 500, 20  # a round checks little if chance has already taken its breath away
@@ -55,7 +55,7 @@ class _Round:
             engine.send(mido.Message("note_on", note=key, velocity=chance.randint(1, 127)))
         self._step(judged=False)
         while self._frames < _HELD_SECONDS * rate:
-            engine.send(mido.Message("control_change", control=_SUSTAIN, value=chance.randint(0, 127)))
+            engine.send(mido.Message("control_change", control=Control.SUSTAIN, value=chance.randint(0, 127)))
             self._step(judged=not engine.driven_voices)
 
         engine.release_all()

@@ -91,7 +91,7 @@ def load_factory_preset(name: str) -> Preset:
     # General MIDI asks for dozens, and each search would list the whole folder.
     spelled = factory_folder() / f"{name}{_SUFFIX}"
     if re.fullmatch("[a-z-]{1,40}", name) and spelled.is_file():
-        return read_preset(spelled)
+        return read_preset(spelled, is_trusted=True)
     if path := _find(name, factory_folder()):
         return read_preset(path)
     names = [path.stem for path in _files(factory_folder())]

@@ -21,9 +21,8 @@ class BindingSlots:
     def __init__(self, state: np.void) -> None:
         self._state = state
         self._keys: list[tuple[str, int]] = []
-        self._asked: dict[
-            int, tuple[int, int]
-        ] = {}  # slot: the last controller sent, and that event's ticket
+        # For each slot, the last controller sent, and that event's ticket.
+        self._asked: dict[int, tuple[int, int]] = {}
 
     def request(self, name: str, channel: int, controller: int, ticket: int) -> int:
         """The slot for a parameter on a channel, made ready for a BIND event."""

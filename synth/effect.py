@@ -4,16 +4,12 @@ from __future__ import annotations
 
 import math
 import os
-import re
-from collections.abc import Iterable
-from numbers import Integral, Real
+from numbers import Real
 from typing import TYPE_CHECKING, TypeAlias
 
 from synth.errors import WaveloomError
 from synth.input_file import PathName
-from synth.kernel.layout import KEYS
 from synth.kernel.midi_numbers import Control, Status
-from synth.names import fold
 from synth.preset import Preset
 
 if TYPE_CHECKING:
@@ -21,7 +17,6 @@ if TYPE_CHECKING:
     from synth.filters.files import SavedFilter
 
 FilterChoice: TypeAlias = "Filter | SavedFilter | PathName"
-Notes: TypeAlias = str | Iterable[int | str]
 
 #: The last channel, which a keyboard is least likely to play, and so to close a resonator on.
 HELD_CHANNEL = 15
@@ -35,9 +30,6 @@ _SYMPATHETIC_MODELS = ("string", "piano", "bowed", "bar")
 _PIPE_MODELS = ("reed", "cone", "flute")
 _HIGHEST_PIPE = 52  # a shorter one has no resonance where speech is strong
 _DRUMS = (38, 36, 45, 48, 41, 50, 43, 47)  # the snare, the kick and the toms
-_NOTE_NAME = re.compile(r"([a-g])([#♯b♭]?)(-1|[0-9])")
-_LETTERS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
-_SIGNS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 
 
 def load_choice(choice: FilterChoice) -> Filter | SavedFilter:
@@ -63,26 +55,6 @@ def with_bits(preset: Preset, bits: int | None) -> Preset:
 def check_mix(mix: float) -> None:
     if not (isinstance(mix, Real) and 0 <= mix <= 1):
         raise WaveloomError(f"the mix is {mix!r}. Give a number from 0 (untreated) to 1 (all treated).")
-
-
-def keys_of(notes: Notes) -> tuple[int, ...]:
-    """MIDI keys, each once, from numbers and names, or from text such as "E2, A2, 50"."""
-    listed = notes.replace(",", " ").split() if isinstance(notes, str) else notes
-    return tuple(dict.fromkeys(map(_key, listed)))
-
-
-def _key(note: int | str) -> int:
-    text, key = fold(str(note)), -1
-    if isinstance(note, Integral | str) and re.fullmatch(r"[0-9]{1,3}", text):
-        key = int(text)
-    elif found := _NOTE_NAME.fullmatch(text):
-        letter, sign, octave = found.groups()
-        key = 12 * (int(octave) + 1) + _LETTERS[letter] + _SIGNS[sign]
-    if not 0 <= key < KEYS:
-        raise WaveloomError(
-            f"{note!r} is not a note. Give a number from 0 to 127, or a name such as C4, F#3 or Bb2."
-        )
-    return key
 
 
 def usual_keys(preset: Preset, polyphony: int) -> tuple[int, ...]:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import mido
 
-# All sound off, all notes off, and the mode changes that imply it.
-_ENDS_ALL_NOTES = {120, 123, 124, 125, 126, 127}
+from synth.midi.held import ENDS_ALL_NOTES
+
 _LONGEST_FRAME = 1 / 8000  # s
 
 
@@ -30,6 +30,6 @@ def early_note_offs(messages: Iterable[mido.Message]) -> set[int]:
                 early.update(before for before, time in held.pop() if message.time - time > _LONGEST_FRAME)
             if held:
                 held[-1].append((place, message.time))
-        elif message.type == "control_change" and message.control in _ENDS_ALL_NOTES:
+        elif message.type == "control_change" and message.control in ENDS_ALL_NOTES:
             strikes[message.channel].clear()
     return early

@@ -1,6 +1,8 @@
 """The TOML form of a preset."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from reprlib import repr as brief
 from typing import Any
@@ -8,8 +10,9 @@ from typing import Any
 from synth.errors import PresetError
 from synth.input_file import KB, PathName
 from synth.models import MODELS
-from synth.names import closest, suggest
-from synth.preset import Preset, folded_items
+from synth.names import closest, folded_items, suggest
+from synth.parameters import Rows
+from synth.preset import Preset
 from synth.routes import Route
 from synth.text import UNKNOWN_LETTER, read_text
 from synth.toml_file import SAVE_AS_UTF8, parse_toml
@@ -33,18 +36,28 @@ _ROUTE_KEYS = ("source", "target", "amount", "via")
 _TOP = "at the top of the file, before any [section]"
 
 
-def read_preset(path: PathName) -> Preset:
-    """The preset in a file, named after the file."""
+def read_preset(path: PathName, *, is_trusted: bool = False) -> Preset:
+    """The preset in a file, named after the file. Unless it is trusted, its tables are tried in a design."""
     text = read_text(path, "preset", MAX_BYTES, PresetError)
     try:
-        return parse_preset(text, Path(path).stem)
+        preset = parse_preset(text, Path(path).stem)
+        if not is_trusted:
+            _try_design(preset.model, preset.tables)
     except PresetError as error:
         raise PresetError(f"{path}: {error}") from None
+    return preset
+
+
+@lru_cache(maxsize=64)  # a file that is being played is read several times a second
+def _try_design(model: str, tables: Mapping[str, Rows]) -> None:
+    """Refuses rows that do not fit together, such as a bore's out of order, while the file can be named."""
+    if design := MODELS[model].design:
+        design(tables)
 
 
 def parse_preset(text: str, name: str = "untitled") -> Preset:
     """The preset that some TOML describes."""
-    return _build(name, dict(folded_items(parse_toml(text, "preset", FORMAT, PresetError))))
+    return _build(name, dict(folded_items(parse_toml(text, "preset", FORMAT, PresetError), PresetError)))
 
 
 def _build(name: str, document: dict[str, Any]) -> Preset:
@@ -74,7 +87,7 @@ def _routes(entries: Any) -> list[Route]:
         )
     routes = []
     for number, entry in enumerate(entries, 1):
-        given = dict(folded_items(entry))
+        given = dict(folded_items(entry, PresetError))
         for key in given.keys() - set(_ROUTE_KEYS):
             raise PresetError(
                 f"modulation, entry {number}: unknown key {brief(key)}. {suggest(key, _ROUTE_KEYS)}"
@@ -90,7 +103,7 @@ def _section(document: dict[str, Any], key: str) -> dict[str, Any]:
     section = document.get(key, {})
     if not isinstance(section, dict):
         raise PresetError(f"{key} must be a section. Write [{key}] on a line of its own, above its entries.")
-    return dict(folded_items(section))
+    return dict(folded_items(section, PresetError))
 
 
 def _model_name(document: dict[str, Any], sections: dict[str, dict[str, Any]]) -> str:

@@ -17,6 +17,7 @@ from synth.errors import WaveloomError
 from synth.input_file import PathName
 from synth.kernel.midi_numbers import DRUM_CHANNEL
 from synth.midi import Score, Tuning, read_midi
+from synth.notes import Notes, keys_of
 from synth.output_file import Inputs, OutputFiles
 from synth.performance import (
     BLOCK_FRAMES,
@@ -58,7 +59,7 @@ class ProcessSettings:
     tail: float | None = None
     values: Mapping[str, float] = field(default_factory=dict)
     #: The resonators that are open, as in ``[40, "A2"]`` or ``"E2 A2"``. With None, some that suit the model.
-    notes: effect.Notes | None = None
+    notes: Notes | None = None
     #: A MIDI file whose notes open and close the resonators instead.
     midi: Score | PathName | None = None
     tuning: Tuning | None = None
@@ -72,7 +73,7 @@ class ProcessSettings:
             if self.filter is not None and getattr(self, name) not in (None, False, {}):
                 raise WaveloomError(f"{name} is for a preset, and means nothing to a filter. Leave it out.")
         if self.notes is not None:
-            object.__setattr__(self, "notes", effect.keys_of(self.notes))
+            object.__setattr__(self, "notes", keys_of(self.notes))
             if not self.notes:
                 raise WaveloomError("no notes are given, so nothing would ring. Name some, as in E2,A2.")
             if self.midi is not None:
@@ -187,7 +188,7 @@ def _through_filter(source: Supply, rate: int, settings: ProcessSettings) -> _Tr
 def _through_preset(source: Supply, rate: int, settings: ProcessSettings) -> _Treatment:
     assert settings.preset is not None
     preset = effect.with_bits(settings.preset, settings.bits)
-    keys = effect.keys_of(settings.notes or ())
+    keys = keys_of(settings.notes or ())
     score = read_midi(settings.midi) if isinstance(settings.midi, str | os.PathLike) else settings.midi
 
     def make_engine(inner_rate: int) -> Engine:

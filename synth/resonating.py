@@ -8,9 +8,9 @@ import numpy as np
 
 from synth.engine import Engine
 from synth.kernel.layout import MAX_RATE, MIN_RATE, PERIOD
-from synth.live.playback import Piece, Playback
 from synth.midi import Score
 from synth.performance import BLOCK_FRAMES
+from synth.playback import Piece, Playback
 from synth.resampling import Supply, resample
 
 # A resonator opens gradually, which would swallow an attack at the very start of the file. They get a lead:

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from reprlib import repr as brief
 
 from synth.errors import PresetError
-from synth.kernel.layout import CONTROLLERS, MAX_ROUTES, Source
+from synth.kernel.layout import MAX_ROUTES, Source
+from synth.kernel.midi_numbers import Control
 from synth.names import fold, suggest
 from synth.parameters import Parameter
 
 MOST_ROUTES = MAX_ROUTES - 1
 NAMED_SOURCES = {
     **{source.name.lower(): int(source) for source in Source if source != Source.NOTHING},
-    "mod_wheel": 1,
-    "breath": 2,
+    "mod_wheel": int(Control.WHEEL),
+    "breath": int(Control.BREATH),
 }
-_MODE_MESSAGES = 8  # the last controller numbers
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def source_number(name: object) -> int:
     folded = fold(str(name))
     if folded in NAMED_SOURCES:
         return NAMED_SOURCES[folded]
-    if (found := re.fullmatch(r"cc ?([0-9]{1,3})", folded)) and int(found[1]) < CONTROLLERS - _MODE_MESSAGES:
+    if (found := re.fullmatch(r"cc ?([0-9]{1,3})", folded)) and int(found[1]) < Control.ALL_SOUND_OFF:
         return int(found[1])
     fix = (
         "Controllers are cc0 to cc119." if re.match(r"(cc)? ?\d", folded) else suggest(folded, NAMED_SOURCES)

@@ -6,6 +6,7 @@ import pyloudnorm
 from scipy import interpolate, signal
 
 import synth
+from synth.loudness import phrase
 
 RATES = (44100, 48000, 96000)
 ONE_OF_EACH = (
@@ -21,7 +22,6 @@ ONE_OF_EACH = (
     "timpani",
     "drum-kit",
 )
-BANK_LOUDNESS = -30  # LUFS
 DRUM_KEYS = (36, 38, 42, 45, 49)  # kick, snare, hi-hat, tom and crash
 
 
@@ -166,16 +166,6 @@ def pitch_at(samples, seconds, near, rate=48000, within=0.06, span=0.06):
 
 
 def loudness(preset):
-    """In LUFS (ITU-R BS.1770), of five notes across the middle of the range, a second each."""
-    low, high = preset.key_range
-    keys = (
-        DRUM_KEYS
-        if preset.name == "drum-kit"
-        else np.linspace(low, high, 9)[2:-2].round().astype(int).tolist()
-    )
-    engine, notes = engine_for(preset), []
-    for key in keys:
-        engine.send(on(key, 90))
-        engine.send(off(key), 40000)
-        notes.append(engine.render(48000))
-    return pyloudnorm.Meter(48000).integrated_loudness(np.concatenate(notes).astype(float))
+    """In LUFS, by a meter (ITU-R BS.1770) that shares nothing with `synth.loudness`'s own."""
+    notes = phrase(preset, DRUM_KEYS if preset.name == "drum-kit" else ())
+    return pyloudnorm.Meter(48000).integrated_loudness(notes.astype(float))

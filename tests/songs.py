@@ -45,6 +45,11 @@ def save_song(path, messages=None, seconds=None) -> Path:
     return Path(path)
 
 
+def save_messages(path, timed, seconds) -> Path:
+    """As `save_song`, from pairs of a time and a message."""
+    return save_song(path, [message.copy(time=time) for time, message in timed], seconds)
+
+
 def peak(audio, rate=1, start=0.0, end=None) -> float:
     return float(np.abs(audio[round(start * rate) : None if end is None else round(end * rate)]).max())
 

@@ -12,8 +12,8 @@ from synth.errors import WaveloomError
 from synth.filters.lattice import Lattice
 from synth.processing import ProcessSettings, process_file
 from tests.listening import cents, db, detuning, hz, level, off, on, partial
-from tests.live.songs import save_messages
 from tests.shared_data import SHARED, needs_shared
+from tests.songs import save_messages
 
 B, A = signal.ellip(4, 0.5, 50, 0.2)
 LOWPASS = Lattice.from_ba(B, A)

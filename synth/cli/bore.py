@@ -36,6 +36,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> int:
     from synth.bank import load_preset, save_preset
     from synth.bore import BoreError, bore_peaks, read_bore, with_bore
+    from synth.notes import key_of
     from synth.output_file import Inputs
 
     if args.output:
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
 
     console.say(f"{len(bore)} points, {size}\n\nPeak        Hz  Key  Cents  Height (dB)")
     for number, (hz, height) in enumerate(bore_peaks(preset), 1):
-        pitch = 69 + 12 * math.log2(hz / 440)
+        pitch = key_of(hz)
         key = round(pitch)
         console.say(
             f"{number:4} {hz:9.1f}  {key:3}  {100 * (pitch - key):+5.0f}  {20 * math.log10(height):11.1f}"

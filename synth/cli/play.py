@@ -42,10 +42,10 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from synth.kernel.midi_numbers import DRUM_CHANNEL
     from synth.live.player import Player
     from synth.live.takes import name_take
     from synth.midi import read_midi
-    from synth.render import DRUM_CHANNEL
 
     score = None if args.file is None else read_midi(args.file)
     for warning in score.warnings if score else ():

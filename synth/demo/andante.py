@@ -4,7 +4,8 @@ from itertools import chain
 
 import mido
 
-from synth.demo.notation import SUSTAIN, Timed, control, line, note, play, seat
+from synth.demo.notation import Timed, control, line, note, play, seat
+from synth.kernel.midi_numbers import Control
 
 BAR = 8  # eighths
 PIANO, CELLO, VIOLIN, FLUTE, OBOE, HORN, STRINGS, TIMPANI = 4, 5, 6, 7, 8, 10, 11, 12
@@ -65,6 +66,6 @@ def _piano() -> Timed:
         for step, (name, accent) in enumerate(zip(names, (4, -12, -6, -10), strict=True)):
             yield from note(PIANO, name, 4 * half + step, 0.98, velocity + accent)
         if names[0][-1] in "12":
-            yield 4 * half + 0.05, control(PIANO, SUSTAIN, 0)
-            yield 4 * half + 0.4, control(PIANO, SUSTAIN, 127)
-    yield LENGTH, control(PIANO, SUSTAIN, 0)
+            yield 4 * half + 0.05, control(PIANO, Control.SUSTAIN, 0)
+            yield 4 * half + 0.4, control(PIANO, Control.SUSTAIN, 127)
+    yield LENGTH, control(PIANO, Control.SUSTAIN, 0)

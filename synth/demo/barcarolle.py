@@ -8,7 +8,8 @@ from itertools import chain
 
 import mido
 
-from synth.demo.notation import SUSTAIN, Timed, control, line, note, seat
+from synth.demo.notation import Timed, control, line, note, seat
+from synth.kernel.midi_numbers import Control
 
 BAR = 6  # eighths
 GUITAR, HARP, CLARINET, VOICE = range(4)
@@ -96,6 +97,6 @@ def _harp() -> Timed:
         for step, name in enumerate(names):
             velocity = first + (last - first) * step / (len(names) - 1)
             yield from note(HARP, name, start + step * spacing, 0.6, velocity)
-        yield start + 0.2, control(HARP, SUSTAIN, 127)
+        yield start + 0.2, control(HARP, Control.SUSTAIN, 127)
         is_last = start == _HARP[-1][0]
-        yield start + (BAR if is_last else 3), control(HARP, SUSTAIN, 0)
+        yield start + (BAR if is_last else 3), control(HARP, Control.SUSTAIN, 0)

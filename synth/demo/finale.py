@@ -6,7 +6,8 @@ from itertools import chain
 
 import mido
 
-from synth.demo.notation import EXPRESSION, Timed, beat, control, line, play, seat
+from synth.demo.notation import Timed, beat, control, line, play, seat
+from synth.kernel.midi_numbers import Control
 
 BASS, KEYS, SAXOPHONE, MARIMBA, DRUMS, TRUMPET, TROMBONE, GUITAR, BELLS, CHOIR = (
     0,
@@ -88,7 +89,7 @@ def parts() -> list[Timed]:
     setting = chain(
         [(0, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(108)))],
         *(seat(channel, 0, *player) for channel, player in _PLAYERS.items()),
-        ((0, control(channel, EXPRESSION, 127)) for channel in _PLAYERS),
+        ((0, control(channel, Control.EXPRESSION, 127)) for channel in _PLAYERS),
     )
     return [
         setting,

@@ -9,29 +9,26 @@ from collections.abc import Iterator
 
 import mido
 
-PAN, VOLUME, EXPRESSION, SUSTAIN = 10, 7, 11, 64
+from synth.kernel.midi_numbers import Control
+from synth.notes import parse_key
 
 Timed = Iterator[tuple[float, mido.Message | mido.MetaMessage]]
 
 
 def control(channel: int, number: int, value: int) -> mido.Message:
-    return mido.Message("control_change", channel=channel, control=number, value=value)
+    return mido.Message("control_change", channel=channel, control=int(number), value=value)
 
 
 def seat(channel: int, start: float, program: int, pan: int, volume: int) -> Timed:
     yield start, mido.Message("program_change", channel=channel, program=program)
-    yield start, control(channel, PAN, pan)
-    yield start, control(channel, VOLUME, volume)
+    yield start, control(channel, Control.PAN, pan)
+    yield start, control(channel, Control.VOLUME, volume)
 
 
 def note(channel: int, name: str | int, start: float, length: float, velocity: float) -> Timed:
-    key = name if isinstance(name, int) else _key(name)
+    key = parse_key(name)
     yield start, mido.Message("note_on", channel=channel, note=key, velocity=round(velocity))
     yield start + length, mido.Message("note_off", channel=channel, note=key)
-
-
-def _key(name: str) -> int:
-    return 12 * (int(name[-1]) + 1) + "C D EF G A B".index(name[0]) + name.count("#") - name.count("b")
 
 
 def _read(start: float, phrase: str) -> Iterator[tuple[list[str], float, float, int]]:
@@ -67,7 +64,7 @@ def _swell(channel: int, start: float, length: float, fall: int) -> Timed:
     for step in range(steps):
         share = step / steps
         value = 108 + min(16, 6 * length) * math.sin(math.pi * share) - fall * share**2
-        yield start + share * length, control(channel, EXPRESSION, round(value))
+        yield start + share * length, control(channel, Control.EXPRESSION, round(value))
 
 
 def beat(channel: int, start: float, key: int, pattern: str) -> Timed:

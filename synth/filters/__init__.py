@@ -8,16 +8,9 @@ from synth.filters import circuits
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.base import Filter
 from synth.filters.bireciprocal import Downsampler, HalfBand, HilbertPair, Upsampler
-from synth.filters.comparison import (
-    EXPERIMENTS,
-    PLAIN_FORMS,
-    Comparison,
-    LimitCycle,
-    Run,
-    compare,
-    limit_cycles,
-)
+from synth.filters.comparison import EXPERIMENTS, PLAIN_FORMS, Comparison, Run, compare
 from synth.filters.complex_wdf import ComplexWDF
+from synth.filters.cycle_search import LimitCycle, limit_cycles
 from synth.filters.design import design
 from synth.filters.direct import DirectForm
 from synth.filters.files import SavedFilter, load_filter, save_filter

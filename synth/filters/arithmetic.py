@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 from numbers import Integral
+from reprlib import repr as brief
 from typing import Literal
 
 from synth.errors import FilterError
+from synth.filters.checks import check_choice
 from synth.kernel.network_layout import Overflow, Rounding
 
 SIGNAL_BITS = range(8, 31)
@@ -48,13 +50,11 @@ class Arithmetic:
             value = getattr(self, name)
             if not isinstance(value, Integral) or value not in allowed:
                 raise FilterError(
-                    f"{name} is {value!r}. Give a whole number from {allowed[0]} to {allowed[-1]}."
+                    f"{name} is {brief(value)}. Give a whole number from {allowed[0]} to {allowed[-1]}."
                 )
             object.__setattr__(self, name, int(value))
         for name, kinds in (("rounding", Rounding), ("overflow", Overflow)):
-            choices = [kind.name.lower() for kind in kinds]
-            if getattr(self, name) not in choices:
-                raise FilterError(f"{name} is {getattr(self, name)!r}. Choose from {', '.join(choices)}.")
+            check_choice(name, getattr(self, name), [kind.name.lower() for kind in kinds])
 
     @property
     def largest(self) -> int:

@@ -8,25 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from synth.errors import FilterError
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.linear import LinearModel
 from synth.filters.network import Network
 from synth.filters.stream import Stream
-
-
-def finite_numbers(name: str, values: ArrayLike) -> np.ndarray:
-    """A list of real coefficients as floats, or an error that names the one at fault."""
-    try:
-        given = np.atleast_1d(np.asarray(values))
-        numbers = given.astype(float) if given.dtype.kind in "iufO" else None
-    except (TypeError, ValueError, OverflowError):
-        numbers = None
-    if numbers is None or numbers.ndim != 1:
-        raise FilterError(f"{name} is not a list of real numbers. Write it like [1, -0.5, 0.25].")
-    for index in np.flatnonzero(~np.isfinite(numbers))[:1]:
-        raise FilterError(f"{name}[{index}] is {numbers[index]}. Give a finite number.")
-    return numbers
 
 
 @dataclass(frozen=True)

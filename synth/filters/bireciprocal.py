@@ -15,11 +15,11 @@ from numpy.typing import ArrayLike
 from synth.errors import FilterError
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.base import Filter
+from synth.filters.checks import checked_reflections, positive_number
 from synth.filters.lattice_wdf import allpass_section
 from synth.filters.network import Network, Signal
 from synth.filters.specification import MAX_ORDER, Specification
 from synth.filters.stream import Stream
-from synth.filters.wdf_choices import adaptor_coefficients, positive_number
 
 _MOST = (MAX_ORDER - 1) // 2  # coefficients
 _NARROWEST = 1e-5
@@ -62,7 +62,7 @@ class _Bireciprocal(Filter):
     coefficients: tuple[float, ...]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "coefficients", adaptor_coefficients("coefficients", self.coefficients))
+        object.__setattr__(self, "coefficients", checked_reflections(self.coefficients, "coefficients"))
 
     @classmethod
     def from_count(cls, count: int, transition: float, *, arithmetic: Arithmetic = Filter.arithmetic) -> Self:

@@ -16,6 +16,7 @@ import numpy as np
 from synth.errors import FilterError
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.base import Filter
+from synth.filters.checks import positive_number
 from synth.filters.elements import (
     SOURCES,
     Capacitor,
@@ -38,7 +39,7 @@ from synth.filters.elements import (
 )
 from synth.filters.linear import LinearModel
 from synth.filters.network import Network
-from synth.filters.wdf_choices import Waves, positive_number, uses_power
+from synth.filters.wdf_choices import Waves, uses_power
 from synth.filters.wiring import Wiring
 
 __all__ = [

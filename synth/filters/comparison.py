@@ -1,4 +1,4 @@
-"""One resonator in passive and in plain arithmetic, and a search of every state for limit cycles."""
+"""One resonator in passive and in plain arithmetic."""
 
 import math
 from dataclasses import dataclass
@@ -9,8 +9,9 @@ import numpy as np
 from synth.errors import FilterError
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.base import Filter
+from synth.filters.checks import check_choice
 from synth.filters.direct import DirectForm
-from synth.filters.junctions import FORMS, check_choice
+from synth.filters.junctions import FORMS
 from synth.filters.lattice import Lattice
 from synth.filters.stream import Stream
 
@@ -25,7 +26,6 @@ _PROBE = 2048  # samples
 _LONGEST_TONE = 2**16  # samples
 _AUDIBLE_HZ = (300.0, 5000.0)
 _WATCHED = 2**18  # the most samples of further silence in which to find how a run ends
-_MOST_STATES = 2**18
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,52 +178,3 @@ def _period(states: np.ndarray) -> int | None:
     """With no input a state fixes all that follows, so one return to it proves a cycle."""
     visits = np.flatnonzero((states == states[:, -1:]).all(axis=0))
     return int(visits[-1] - visits[-2]) if len(visits) > 1 else None
-
-
-@dataclass(frozen=True, eq=False)
-class LimitCycle:
-    """``states`` has shape (period, delays). ``basin`` counts the states that end in it, its own included."""
-
-    states: np.ndarray
-    basin: int
-
-    @property
-    def period(self) -> int:
-        return len(self.states)
-
-    @property
-    def size(self) -> int:
-        return int(np.abs(self.states).max())
-
-
-def limit_cycles(candidate: Filter) -> list[LimitCycle]:
-    """Every way in which a small filter can fail to fall silent, largest first, by trying all its states.
-
-    A second-order section of 8 bits has 65,536. An empty list proves that each of them reaches zero.
-    """
-    bits, delays = candidate.arithmetic.signal_bits, len(candidate._network.delays)
-    count, shape, half = 2 ** (bits * delays), (2**bits,) * delays, 2 ** (bits - 1)
-    if count > _MOST_STATES:
-        raise FilterError(
-            f"This filter has 2**{bits * delays} states, and the search takes 2**18. "
-            "Give one with two delays and 8 or 9 signal bits."
-        )
-    if not delays:
-        return []
-    states = np.indices(shape).reshape(delays, count) - half
-    stream = candidate.stream(count, scale=1)
-    stream.state = states
-    stream.process(np.zeros((1, count)))
-    following = np.ravel_multi_index(tuple(stream.state + half), shape)
-    # Each pass doubles the steps taken, until every state has reached its cycle and been all round it.
-    ends, least = following, np.arange(count)
-    for _ in range(bits * delays):
-        ends, least = ends[ends], np.minimum(least, least[ends])
-    cycles = []
-    for first, basin in zip(*np.unique(least[ends], return_counts=True), strict=True):
-        path = [first]
-        while following[path[-1]] != first:
-            path.append(following[path[-1]])
-        if states[:, path].any():
-            cycles.append(LimitCycle(states[:, path].T, int(basin)))
-    return sorted(cycles, key=lambda cycle: -cycle.size)

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from synth.errors import FilterError
 from synth.filters import scattering
 from synth.filters.arithmetic import Arithmetic, Coefficient
-from synth.filters.base import Filter, finite_numbers
+from synth.filters.base import Filter
+from synth.filters.checks import finite_numbers
 from synth.filters.network import Network
 from synth.filters.specification import MAX_ORDER, Specification
 

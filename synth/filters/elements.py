@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from typing import Literal
 
 from synth.errors import FilterError
-from synth.filters.wdf_choices import positive_number
+from synth.filters.checks import positive_number
 
 
 @dataclass(frozen=True)

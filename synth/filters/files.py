@@ -4,15 +4,14 @@ from dataclasses import MISSING, dataclass, fields, replace
 from reprlib import repr as brief
 from typing import Any
 
-from synth.errors import FilterError, PresetError
+from synth.errors import FilterError
 from synth.filters.arithmetic import COEFFICIENT_BITS, Arithmetic
 from synth.filters.base import Filter
 from synth.filters.design import STRUCTURES, design, seems_to_serve, structure_name, structure_named
 from synth.filters.specification import Specification
 from synth.input_file import KB, PathName
-from synth.names import fold, suggest
+from synth.names import fold, folded_items, suggest
 from synth.output_file import OutputFiles, writing
-from synth.preset import folded_items
 from synth.text import read_text
 from synth.toml_file import parse_toml
 
@@ -77,8 +76,8 @@ def load_filter(path: PathName) -> SavedFilter:
     """Read a filter file. One with a specification and no coefficients is designed as it is read."""
     text = read_text(path, "filter file", MAX_BYTES, FilterError)
     try:
-        return _build(dict(folded_items(parse_toml(text, "filter", FORMAT, FilterError))))
-    except (FilterError, PresetError) as error:
+        return _build(dict(folded_items(parse_toml(text, "filter", FORMAT, FilterError), FilterError)))
+    except FilterError as error:
         raise FilterError(f"{path}: {error}") from None
 
 
@@ -160,7 +159,7 @@ def _section(document: dict[str, Any], name: str, record: Any) -> dict[str, Any]
     section, keys = document.get(name, {}), _keys(record)
     if not isinstance(section, dict):
         raise FilterError(f"{name} is not a section. Write [{name}] on a line of its own, above its entries.")
-    given = dict(folded_items(section))
+    given = dict(folded_items(section, FilterError))
     _check_keys(given, keys, f"under [{name}]")
     for key, default in keys.items():
         if default is MISSING and key not in given:

@@ -23,11 +23,6 @@ COUPLERS = ("transformer", "gyrator")
 _whole_root = np.frompyfunc(math.isqrt, 1, 1)
 
 
-def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise FilterError(f"{name} is {value!r}. Choose from {', '.join(choices)}.")
-
-
 @dataclass(frozen=True)
 class Column:
     """The numbers ``integers / 2**fraction``. They are Python's integers, so that products are exact."""

@@ -10,17 +10,11 @@ from synth.errors import FilterError
 from synth.filters import elements as el
 from synth.filters import lc_prototypes
 from synth.filters.arithmetic import Arithmetic
-from synth.filters.base import Filter, finite_numbers
+from synth.filters.base import Filter
+from synth.filters.checks import finite_numbers, positive_number, truth
 from synth.filters.network import Network
-from synth.filters.specification import MAX_ORDER, Specification
-from synth.filters.wdf_choices import (
-    Waves,
-    chosen_order,
-    positive_number,
-    truth,
-    uses_power,
-    with_chosen_waves,
-)
+from synth.filters.specification import MAX_ORDER, Specification, chosen_order
+from synth.filters.wdf_choices import Waves, uses_power, with_chosen_waves
 from synth.filters.wiring import Wiring
 
 

@@ -10,20 +10,12 @@ from numpy.typing import ArrayLike
 from synth.errors import FilterError
 from synth.filters import reflection
 from synth.filters.arithmetic import Arithmetic
-from synth.filters.base import Filter, finite_numbers
-from synth.filters.junctions import (
-    FORMS,
-    SIGNED_FORMS,
-    JunctionNetwork,
-    check_choice,
-    forward_gain,
-    quantize_reflection,
-)
-from synth.filters.lattice_wdf import chosen_order
+from synth.filters.base import Filter
+from synth.filters.checks import check_choice, checked_reflections, finite_numbers
+from synth.filters.junctions import FORMS, SIGNED_FORMS, JunctionNetwork, forward_gain, quantize_reflection
 from synth.filters.network import Network
-from synth.filters.specification import Specification
+from synth.filters.specification import Specification, chosen_order
 
-_ENGINE = Arithmetic()
 _TAP_SUM = 8  # the most that the sizes of the taps may add up to in 64 bits
 
 
@@ -48,7 +40,7 @@ class Lattice(Filter):
     form: str = "normalized"
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "k", reflection.checked_reflections(self.k))
+        object.__setattr__(self, "k", checked_reflections(self.k))
         object.__setattr__(self, "taps", tuple(finite_numbers("taps", self.taps).tolist()))
         check_choice("form", self.form, FORMS)
         if len(self.taps) != len(self.k) + 1:
@@ -58,7 +50,12 @@ class Lattice(Filter):
 
     @classmethod
     def from_ba(
-        cls, b: ArrayLike, a: ArrayLike, *, form: str = "normalized", arithmetic: Arithmetic = _ENGINE
+        cls,
+        b: ArrayLike,
+        a: ArrayLike,
+        *,
+        form: str = "normalized",
+        arithmetic: Arithmetic = Filter.arithmetic,
     ) -> Self:
         """From a numerator and a stable denominator of any lengths, as SciPy writes them."""
         return cls(*reflection.from_polynomials(b, a), form, arithmetic=arithmetic)
@@ -71,7 +68,7 @@ class Lattice(Filter):
         gain: float,
         *,
         form: str = "normalized",
-        arithmetic: Arithmetic = _ENGINE,
+        arithmetic: Arithmetic = Filter.arithmetic,
     ) -> Self:
         """From zeros, poles and gain, which stay accurate at orders where b and a in floats do not."""
         return cls(*reflection.from_roots(z, p, gain), form, arithmetic=arithmetic)
@@ -83,7 +80,7 @@ class Lattice(Filter):
         *,
         order: int | None = None,
         share: float = 0.5,
-        arithmetic: Arithmetic = _ENGINE,
+        arithmetic: Arithmetic = Filter.arithmetic,
     ) -> Self:
         """By default of the least order. ``share`` is the passband's part of what that has to spare."""
         order = chosen_order(specification, order, share, "any", "A lattice")

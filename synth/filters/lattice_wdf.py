@@ -8,17 +8,11 @@ import numpy as np
 from synth.filters.adaptors import inside_unit, power_two_port, two_port
 from synth.filters.arithmetic import Arithmetic
 from synth.filters.base import Filter
+from synth.filters.checks import checked_reflections, truth
 from synth.filters.network import Network, Signal
 from synth.filters.scaled_network import scaled
-from synth.filters.specification import Specification
-from synth.filters.wdf_choices import (
-    Waves,
-    adaptor_coefficients,
-    chosen_order,
-    truth,
-    uses_power,
-    with_chosen_waves,
-)
+from synth.filters.specification import Specification, chosen_order
+from synth.filters.wdf_choices import Waves, uses_power, with_chosen_waves
 
 
 def split_poles(poles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -67,7 +61,7 @@ class LatticeWDF(Filter):
 
     def __post_init__(self) -> None:
         for name in ("first", "second"):
-            object.__setattr__(self, name, adaptor_coefficients(name, getattr(self, name)))
+            object.__setattr__(self, name, checked_reflections(getattr(self, name), name))
         object.__setattr__(self, "highpass", truth("highpass", self.highpass))
         uses_power(self.waves)
 

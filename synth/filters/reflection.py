@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from synth.errors import FilterError
-from synth.filters.base import finite_numbers
+from synth.filters.checks import finite_numbers
 
 Numbers = tuple[float, ...]
 _CONJUGATE_TOLERANCE = 1e-9
@@ -28,13 +28,6 @@ def _decimals(values: Sequence[float] | np.ndarray) -> np.ndarray:
 
 def _padded(polynomial: np.ndarray, length: int) -> np.ndarray:
     return np.append(polynomial, _decimals([0.0] * (length - len(polynomial))))
-
-
-def checked_reflections(k: ArrayLike) -> Numbers:
-    numbers = finite_numbers("k", k)
-    for index in np.flatnonzero(np.abs(numbers) >= 1)[:1]:
-        raise FilterError(f"k[{index}] is {numbers[index]}, which is unstable. Keep it between -1 and 1.")
-    return tuple(numbers.tolist())
 
 
 def checked_polynomials(b: ArrayLike, a: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

@@ -1,13 +1,15 @@
 """What a filter is asked to do, the classical prototypes that do it, and how well an integer filter does."""
 
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
+from reprlib import repr as brief
 from typing import Literal
 
 import numpy as np
 
 from synth.errors import FilterError
 from synth.filters.base import Filter
+from synth.filters.checks import check_choice
 
 KINDS = ("butterworth", "chebyshev", "cauer")
 MAX_ORDER = 64
@@ -42,12 +44,11 @@ class Specification:
     rate: float
 
     def __post_init__(self) -> None:
-        if self.kind not in KINDS:
-            raise FilterError(f"kind is {self.kind!r}. Choose from {', '.join(KINDS)}.")
+        check_choice("kind", self.kind, KINDS)
         for name in ("rate", "passband", "stopband", "ripple", "attenuation"):
             value = getattr(self, name)
             if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < 1e12:
-                raise FilterError(f"{name} is {value!r}. Give a finite number above 0.")
+                raise FilterError(f"{name} is {brief(value)}. Give a finite number above 0.")
             if name.endswith("band") and float(value) >= self.rate / 2:
                 raise FilterError(
                     f"{name} is {value:g} Hz. Keep it below half the rate, {self.rate / 2:g} Hz."
@@ -142,3 +143,18 @@ class Specification:
     def margins(self, candidate: Filter) -> Margins:
         """From the response of a filter's quantized coefficients."""
         return self.margins_of(*(candidate.response(band, self.rate) for band in self.bands()))
+
+
+def chosen_order(
+    specification: Specification, order: int | None, share: float, parity: Literal["any", "odd"], what: str
+) -> int:
+    """The order that was asked for, if ``what`` can have it, or else the least that will do."""
+    if not isinstance(share, Real) or not 0 <= share <= 1:
+        raise FilterError(f"share is {share!r}. Give a number from 0 to 1.")
+    if order is None:
+        return specification.least_order(parity)
+    if not isinstance(order, Integral) or not 1 <= order <= MAX_ORDER:
+        raise FilterError(f"order is {order!r}. Give a whole number from 1 to {MAX_ORDER}.")
+    if parity == "odd" and order % 2 == 0:
+        raise FilterError(f"{what} has an odd order. For order {order}, use complex-wdf or lattice.")
+    return int(order)

@@ -9,18 +9,17 @@ from numpy.typing import ArrayLike
 
 from synth.errors import FilterError
 from synth.filters.base import Filter
+from synth.filters.checks import check_choice, checked_reflections
 from synth.filters.junctions import (
     COUPLERS,
     FORMS,
     Column,
     JunctionNetwork,
-    check_choice,
     impedance_step,
     quantize_reflection,
     root_of_ratio,
 )
 from synth.filters.network import Network, Signal
-from synth.filters.reflection import checked_reflections
 from synth.filters.stream import Stream
 
 STRUCTURES = ("full-rate", "half-rate", "conventional")

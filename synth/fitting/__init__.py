@@ -5,16 +5,16 @@ from pathlib import Path
 
 from synth.errors import FitError
 from synth.fitting.pluck import fit_pluck
-from synth.fitting.recording import find_note, key_of
+from synth.fitting.recording import find_note
 from synth.fitting.vowel import fit_vowel
 from synth.input_file import PathName
 from synth.names import fold, suggest
+from synth.notes import key_of, name_of
 from synth.preset import Preset
 
 __all__ = ["Fit", "fit_preset"]
 
 _MODELS = ("voice", "string")
-_NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +39,7 @@ class Fit:
     def summary(self) -> str:
         """A few words for a person."""
         cents = round(100 * (key_of(self.pitch_hz) - self.key))
-        name = f"{_NOTE_NAMES[self.key % 12]}{self.key // 12 - 1}"
-        pitch = f"{self.pitch_hz:.1f} Hz ({name}{f' {cents:+d} cents' if cents else ''})"
+        pitch = f"{self.pitch_hz:.1f} Hz ({name_of(self.key)}{f' {cents:+d} cents' if cents else ''})"
         if self.preset.model == "voice":
             formants = ", ".join(f"{hz:.0f}" for hz in self.formants_hz)
             return f"A vowel at {pitch}, with formants at {formants} Hz."

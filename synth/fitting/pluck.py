@@ -10,8 +10,9 @@ from synth.errors import FitError
 from synth.fitting.audition import PLAYING_RATE, audition, finish, short, with_nearest
 from synth.fitting.decay import fit_decay
 from synth.fitting.partials import Partial, find_frequencies, follow, opening_levels, stiff_series
-from synth.fitting.recording import HOP, RATE, Note, decibels, hz_of, key_of
+from synth.fitting.recording import HOP, RATE, Note, decibels
 from synth.models.string import ABSORBER_ROWS, C4_HZ, STRING
+from synth.notes import hz_of, key_of
 from synth.preset import Preset
 
 _SLOWEST_DB_A_SECOND = 0.7

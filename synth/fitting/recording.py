@@ -32,8 +32,6 @@ class Note:
     """A stretch of a recording, at `RATE`. Frame ``i`` is centred on sample ``i * HOP``."""
 
     samples: np.ndarray
-    #: Where the samples begin in the file.
-    offset_seconds: float
     #: The recording holds nothing above this.
     band_hz: float
     #: For each frame: dB below the loudest, and hertz.
@@ -65,14 +63,6 @@ class Note:
             and early - middle > 0.5
             and np.ptp(np.percentile(cents, (20, 80))) < _PLUCK_WANDER_CENTS
         )
-
-
-def hz_of(key: float) -> float:
-    return 440 * 2 ** ((key - 69) / 12)
-
-
-def key_of(hz: float) -> float:
-    return float(69 + 12 * np.log2(hz / 440))
 
 
 def decibels(power: np.ndarray) -> np.ndarray:
@@ -109,7 +99,7 @@ def find_note(path: PathName) -> Note:
         if np.count_nonzero(levels > -20) * HOP < _SHORTEST_SECONDS * RATE:
             raise FitError(f"{path}: holds only a click, too short to have a pitch. {_ADVICE}")
         raise FitError(f"{path}: is noise, with no steady pitch. {_ADVICE}")
-    return Note(samples, start / rate, min(rate, RATE) / 2, levels, pitches, pitched)
+    return Note(samples, min(rate, RATE) / 2, levels, pitches, pitched)
 
 
 def _read_mono(path: PathName) -> tuple[np.ndarray, int]:

@@ -12,9 +12,10 @@ from synth.fitting import prediction
 from synth.fitting.audition import PLAYING_RATE, VELOCITY, audition, finish, short, with_nearest
 from synth.fitting.formants import Vowel, find_vowel
 from synth.fitting.prediction import WINDOW_SECONDS
-from synth.fitting.recording import Note, key_of
+from synth.fitting.recording import Note
 from synth.models.voice import SOUND_SPEED
 from synth.models.vowels import FORMANTS, VOWELS, vowel_areas
+from synth.notes import key_of
 from synth.preset import Preset
 from synth.snapshot import snapshot_of
 

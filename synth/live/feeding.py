@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from synth import effect
-from synth.kernel.midi_numbers import Status
+from synth.midi.held import is_note_on
 from synth.preset import Preset
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class OpenResonators:
             self._open = keys
 
     def hear(self, data: bytes) -> None:
-        if self._asked is None and len(data) == 3 and data[0] & 0xF0 == Status.NOTE_ON and data[2]:
+        if self._asked is None and is_note_on(data):
             self.give_way()
 
     def give_way(self) -> None:

@@ -10,14 +10,14 @@ from typing import BinaryIO
 
 import numpy as np
 
-from synth.midi.score import SYSEX
+from synth.kernel.midi_numbers import SYSEX_START
+from synth.midi.container import END_OF_TRACK
 from synth.wav import CHANNELS, wav_header
 
 _SAMPLE_BYTES = 4
 _MICROSECONDS = 1_000_000
 _LARGEST_DIVISION = 0x7FFF
 _LONGEST_DELTA = (1 << 28) - 1
-_END_OF_TRACK = b"\xff\x2f\0"
 _EMPTY_TEXT = b"\xff\x01\0"
 _TRACK_LENGTH_AT, _TRACK_AT = 18, 22
 
@@ -83,14 +83,14 @@ class GrowingMidi:
     the old end.
     """
 
-    _SLOT = 4 + len(_END_OF_TRACK)
+    _SLOT = 4 + len(END_OF_TRACK)
 
     def __init__(self, file: BinaryIO, rate: int) -> None:
         self._file = file
         division, tempo = sample_ticks(rate)
         self._ticks_a_frame = division * _MICROSECONDS / (tempo * rate)
         self._tick = 0  # of the last event
-        track = b"\0\xff\x51\3" + tempo.to_bytes(3) + _quantity(0, 4) + _END_OF_TRACK
+        track = b"\0\xff\x51\3" + tempo.to_bytes(3) + _quantity(0, 4) + END_OF_TRACK
         start = struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, division, b"MTrk", len(track))
         self._size = len(start + track)
         _put(file, 0, start + track)
@@ -99,14 +99,14 @@ class GrowingMidi:
         """Adds messages at their frames, and moves the end of track to ``end_frame``."""
         timed: list[tuple[int, bytes]] = []
         tick = self._tick
-        for frame, data in [*events, (end_frame, _END_OF_TRACK)]:
-            if data[0] == SYSEX:
+        for frame, data in [*events, (end_frame, END_OF_TRACK)]:
+            if data[0] == SYSEX_START:
                 data = data[:1] + _quantity(len(data) - 1) + data[1:]
             delta = max(0, round(frame * self._ticks_a_frame) - tick)
             tick += delta
             fillers, delta = divmod(delta, _LONGEST_DELTA)
             timed += [(_LONGEST_DELTA, _EMPTY_TEXT)] * fillers + [(delta, data)]
-        if len(timed[0][1]) != len(_END_OF_TRACK):
+        if len(timed[0][1]) != len(END_OF_TRACK):
             timed.insert(0, (0, _EMPTY_TEXT))
         slots = (0, len(timed) - 1)
         first, *rest = (

@@ -20,7 +20,6 @@ from synth.kernel.cache import load_kernel
 from synth.kernel.layout import MAX_RATE, MIN_RATE
 from synth.live.feeding import Feed
 from synth.live.link import Link, LinkError
-from synth.live.playback import Piece
 from synth.live.reports import Devices, PlayerStatus
 from synth.live.session import Setup
 from synth.live.takes import Take, name_take
@@ -28,7 +27,9 @@ from synth.live.watch import PresetWatch
 from synth.midi import Score, Tuning, read_midi
 from synth.midi.ports import is_playable
 from synth.names import fold
+from synth.notes import Notes, keys_of
 from synth.patch import design_patch
+from synth.playback import Piece
 from synth.preset import Preset
 from synth.snapshot import Snapshot
 
@@ -90,7 +91,7 @@ class Player:
         input: str | bool = False,
         mono: bool = False,
         filter: "effect.FilterChoice | None" = None,
-        notes: effect.Notes | None = None,
+        notes: Notes | None = None,
         mix: float = 1.0,
         bits: int | None = None,
     ) -> None:
@@ -303,7 +304,7 @@ def _feed(
     device: str | bool,
     mono: bool,
     filter: "effect.FilterChoice | None",
-    notes: effect.Notes | None,
+    notes: Notes | None,
     mix: float,
     bits: int | None,
 ) -> Feed | None:
@@ -320,7 +321,7 @@ def _feed(
         mono=bool(mono),
         filter=None if filter is None else effect.load_choice(filter),
         bits=bits,
-        keys=None if notes is None else effect.keys_of(notes),
+        keys=None if notes is None else keys_of(notes),
         mix=float(mix),
     )
 

@@ -22,18 +22,17 @@ import numpy as np
 from synth import effect
 from synth.errors import WaveloomError
 from synth.kernel.layout import CHANNELS
-from synth.kernel.midi_numbers import DRUM_CHANNEL
+from synth.kernel.midi_numbers import DRUM_CHANNEL, Control
 from synth.kernel.midi_numbers import Status as MidiStatus
 from synth.live import audio
 from synth.live.feeding import Feed, OpenResonators
-from synth.live.playback import AHEAD_SECONDS, LEAD_SECONDS, Piece, Playback
 from synth.live.realtime import RealtimeEngine, Status, clock
 from synth.live.recorder import Recorder
 from synth.live.reports import PlayerStatus
 from synth.live.takes import Take
 from synth.midi import Tuning
-from synth.midi.held import CONTROL
 from synth.midi.ports import MidiInputs
+from synth.playback import AHEAD_SECONDS, LEAD_SECONDS, Piece, Playback
 from synth.preset import Preset
 
 _POLL_SECONDS = 0.0005  # a quarter of what the engine leaves to spare, with 128 frames at 48 kHz
@@ -45,7 +44,7 @@ _FADE_PATIENCE_SECONDS = 2
 _SHED_NOTICE_SECONDS = 5
 _DEFAULT_BLOCK = 128
 _MOST_NOTICES = 100
-_SILENCE = (64, 66, 120)  # sustain, sostenuto, all sound off
+_SILENCE = (Control.SUSTAIN, Control.SOSTENUTO, Control.ALL_SOUND_OFF)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,7 +175,7 @@ class Session:
         self.stop()
         for channel in range(CHANNELS):
             for control in _SILENCE:
-                self.send(bytes([CONTROL | channel, control, 0]))
+                self.send(bytes([MidiStatus.CONTROL | channel, control, 0]))
 
     def play(self, piece: Piece) -> None:
         with self._lock:

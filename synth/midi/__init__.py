@@ -1,4 +1,4 @@
-"""MIDI files and tunings."""
+"""MIDI files, tunings and ports."""
 
 from synth.midi.reader import read_midi
 from synth.midi.score import Score

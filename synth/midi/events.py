@@ -5,14 +5,12 @@ from array import array
 from itertools import pairwise
 
 from synth.errors import MidiFileError
+from synth.kernel.midi_numbers import SYSEX_END, SYSEX_START, Control, Status
 from synth.midi import limits
 from synth.midi.damage import Damage
-from synth.midi.score import NOTE_ON, SYSEX, data_length
+from synth.midi.score import data_length
 
-_NOTE_OFF = 0x80
-_CONTROL = 0xB0
-_SUSTAIN = 64
-_ESCAPE = 0xF7
+_ESCAPE = SYSEX_END
 _META = 0xFF
 _END_OF_TRACK = 0x2F
 _TEMPO = 0x51
@@ -98,7 +96,7 @@ class Events:
                 else:
                     position += 1
 
-                if status < SYSEX:
+                if status < SYSEX_START:
                     running = status
                     length = data_length(status)
                     first, second = track[position], track[position + 1] if length == 2 else 0
@@ -117,7 +115,7 @@ class Events:
                     data, position = _block(track, position + 1)
                     if kind == _TEMPO:
                         self._tempo(now, data)
-                elif status in (SYSEX, _ESCAPE):
+                elif status in (SYSEX_START, _ESCAPE):
                     data, position = _block(track, position)
                     self._packet(now, status, data)
                 else:
@@ -141,12 +139,12 @@ class Events:
         """SysEx, its continuation, or an escape: bytes to be sent as they are."""
         if not data:
             return
-        if status == _ESCAPE and data[0] == SYSEX:
-            status, data = SYSEX, data[1:]
-        if status == SYSEX:
-            self._add(tick, SYSEX | len(self._sysex) << 8)
+        if status == _ESCAPE and data[0] == SYSEX_START:
+            status, data = SYSEX_START, data[1:]
+        if status == SYSEX_START:
+            self._add(tick, SYSEX_START | len(self._sysex) << 8)
             self._sysex.append(bytearray())
-        elif _NOTE_OFF <= data[0] < SYSEX:
+        elif Status.NOTE_OFF <= data[0] < SYSEX_START:
             if len(data) == 1 + data_length(data[0]) and max(data[1:]) < 0x80:
                 self._add(tick, int.from_bytes(data, "little"))
             return
@@ -179,9 +177,9 @@ class Events:
         held: dict[int, bool] = {}
         for code in self.codes[first_event:]:
             kind = code & 0xF0
-            if kind in (NOTE_ON, _NOTE_OFF):
-                held[code & 0xFF0F | _NOTE_OFF] = kind == NOTE_ON and code >> 16 > 0
-            elif kind == _CONTROL and code >> 8 & 0xFF == _SUSTAIN:
+            if kind in (Status.NOTE_ON, Status.NOTE_OFF):
+                held[code & 0xFF0F | Status.NOTE_OFF] = kind == Status.NOTE_ON and code >> 16 > 0
+            elif kind == Status.CONTROL and code >> 8 & 0xFF == Control.SUSTAIN:
                 held[code & 0xFFFF] = code >> 16 > 0
         for release, is_down in held.items():
             if is_down:

@@ -3,24 +3,26 @@
 from collections import Counter
 from collections.abc import Iterable
 
-NOTE_OFF, NOTE_ON, CONTROL = 0x80, 0x90, 0xB0
-_PEDALS = {64, 66, 67, 69}  # sustain, sostenuto, soft, hold 2
+from synth.kernel.midi_numbers import Control, Status
+
+_HOLD_2 = 69
+_PEDALS = {Control.SUSTAIN, Control.SOSTENUTO, Control.SOFT, _HOLD_2}
 # All sound off, all notes off, and the mode changes that imply it.
-_ENDS_ALL_NOTES = {120, 123, 124, 125, 126, 127}
+ENDS_ALL_NOTES = {Control.ALL_SOUND_OFF, *range(Control.ALL_NOTES_OFF, Control.POLY + 1)}
 
 
 def is_note_on(data: bytes) -> bool:
-    return data[0] & 0xF0 == NOTE_ON and data[2] > 0
+    return data[0] & 0xF0 == Status.NOTE_ON and data[2] > 0
 
 
 def is_note_off(data: bytes) -> bool:
-    return data[0] & 0xF0 in (NOTE_ON, NOTE_OFF) and not is_note_on(data)
+    return data[0] & 0xF0 in (Status.NOTE_ON, Status.NOTE_OFF) and not is_note_on(data)
 
 
 def is_release(data: bytes) -> bool:
     """Whether it lifts a key or a pedal."""
-    if data[0] & 0xF0 == CONTROL:
-        return data[1] in _ENDS_ALL_NOTES or (data[1] in _PEDALS and not data[2])
+    if data[0] & 0xF0 == Status.CONTROL:
+        return data[1] in ENDS_ALL_NOTES or (data[1] in _PEDALS and not data[2])
     return is_note_off(data)
 
 
@@ -44,11 +46,11 @@ class Held:
             self.strikes[key] -= 1
             if self.strikes[key] <= 0:
                 del self.strikes[key]
-        elif data[0] & 0xF0 == CONTROL:
+        elif data[0] & 0xF0 == Status.CONTROL:
             channel, control = key = key_of(data)
             if control in _PEDALS:
                 (self.pedals.add if data[2] else self.pedals.discard)(key)
-            elif control in _ENDS_ALL_NOTES:
+            elif control in ENDS_ALL_NOTES:
                 self.strikes = Counter({k: count for k, count in self.strikes.items() if k[0] != channel})
 
     def lift(self, others: Iterable["Held"] = ()) -> list[bytes]:
@@ -59,6 +61,6 @@ class Held:
             pedals -= other.pedals
         self.strikes.clear()
         self.pedals.clear()
-        return [bytes([NOTE_OFF | channel, note, 64]) for channel, note in sorted(keys)] + [
-            bytes([CONTROL | channel, pedal, 0]) for channel, pedal in sorted(pedals)
+        return [bytes([Status.NOTE_OFF | channel, note, 64]) for channel, note in sorted(keys)] + [
+            bytes([Status.CONTROL | channel, pedal, 0]) for channel, pedal in sorted(pedals)
         ]

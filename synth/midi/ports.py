@@ -8,15 +8,15 @@ from contextlib import suppress
 
 from synth.errors import WaveloomError
 from synth.kernel.clock import clock
+from synth.kernel.midi_numbers import SYSEX_END, SYSEX_START, Status
 from synth.midi.backend import Backend, Input
 from synth.midi.held import Held
 from synth.midi.limits import MAX_SYSEX_BYTES
-from synth.midi.score import SYSEX, data_length
+from synth.midi.score import data_length
 from synth.names import fold
 
 CLIENT_NAME = "Waveloom"
 VIRTUAL_PORT = f"{CLIENT_NAME}:in"
-_END_OF_SYSEX = 0xF7
 _PORT_NUMBER = re.compile(r" \d+(:\d+)?$")  # as ALSA and Windows append it
 
 
@@ -34,9 +34,13 @@ def is_playable(data: bytes) -> bool:
     """Whether this is one whole channel or system exclusive message. JACK passes on any bytes at all."""
     if len(data) < 2:
         return False
-    if data[0] == SYSEX:
-        return data[-1] == _END_OF_SYSEX and data[1:-1].isascii() and len(data) <= MAX_SYSEX_BYTES
-    return 0x80 <= data[0] < SYSEX and len(data) == 1 + data_length(data[0]) and data[1:].isascii()
+    if data[0] == SYSEX_START:
+        return data[-1] == SYSEX_END and data[1:-1].isascii() and len(data) <= MAX_SYSEX_BYTES
+    return (
+        Status.NOTE_OFF <= data[0] < SYSEX_START
+        and len(data) == 1 + data_length(data[0])
+        and data[1:].isascii()
+    )
 
 
 class _Port:

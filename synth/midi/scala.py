@@ -7,10 +7,11 @@ from pathlib import Path
 
 from synth.errors import TuningError
 from synth.input_file import MB, PathName
+from synth.kernel.layout import KEYS
+from synth.notes import hz_of
 from synth.text import read_text
 
 MAX_BYTES = 1 * MB
-KEYS = 128
 
 # Scala ignores whatever follows a value. Followed by these, though, a number is only the start of something
 # else, as in 701,955 or 7\12 or 1e3, and reading that much would give a wrong pitch with no sign of it.
@@ -43,7 +44,7 @@ class KeyboardMap:
     last_key: int = KEYS - 1
     middle_key: int = 60
     reference_key: int = 60
-    reference_hertz: float = 440 * 2 ** (-9 / 12)
+    reference_hertz: float = hz_of(60)
     octave_degree: int = 0
     degrees: tuple[int | None, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import mido
 import numpy as np
 
-SYSEX = 0xF0
-NOTE_ON = 0x90
+from synth.kernel.midi_numbers import SYSEX_START, Status
+
 _BATCH = 4096
 
 
@@ -40,7 +40,7 @@ class Score:
         self.seconds = seconds
         #: What was wrong with the file, and what was done about it.
         self.warnings = warnings
-        notes = codes[(codes & 0xF0 == NOTE_ON) & (codes >> 16 > 0)]
+        notes = codes[(codes & 0xF0 == Status.NOTE_ON) & (codes >> 16 > 0)]
         self.note_count = len(notes)
         #: The channels that have notes, counted from 0.
         self.channels = tuple(int(channel) for channel in np.flatnonzero(np.bincount(notes & 0x0F)))
@@ -50,7 +50,7 @@ class Score:
             batch = slice(start, start + _BATCH)
             for time, code in zip(self._times[batch].tolist(), self._codes[batch].tolist(), strict=True):
                 status = code & 0xFF
-                if status == SYSEX:
+                if status == SYSEX_START:
                     yield mido.Message("sysex", data=self._sysex[code >> 8], time=time)
                 else:
                     data = code.to_bytes(3, "little")[: 1 + data_length(status)]
@@ -58,7 +58,7 @@ class Score:
 
     def without_channel(self, channel: int) -> "Score":
         """A copy of the same length, with no message on one channel (0 to 15)."""
-        kept = (self._codes & 0xFF == SYSEX) | (self._codes & 0x0F != channel)
+        kept = (self._codes & 0xFF == SYSEX_START) | (self._codes & 0x0F != channel)
         return Score(self._times[kept], self._codes[kept], self._sysex, self.seconds, self.warnings)
 
     def __repr__(self) -> str:

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 from synth.errors import TuningError
 from synth.input_file import PathName
-from synth.midi.scala import KEYS, KeyboardMap, Scale, read_keyboard_map, read_scale
+from synth.kernel.layout import KEYS
+from synth.midi.scala import KeyboardMap, Scale, read_keyboard_map, read_scale
+from synth.notes import hz_of
 
 _EQUAL_TEMPERAMENT = Scale(tuple(step / 12 for step in range(1, 13)))
 # A scale of a few wide steps rightly sends the outer keys far out of hearing. This only keeps them floats.
@@ -38,7 +40,7 @@ def read_tuning(scl: PathName | None = None, kbm: PathName | None = None) -> Tun
     for key in range(KEYS):
         octaves = _octaves(scale, keyboard, key)
         if not keyboard.first_key <= key <= keyboard.last_key:
-            frequencies.append(440 * 2 ** ((key - 69) / 12))
+            frequencies.append(hz_of(key))
         elif octaves is None:
             frequencies.append(None)
         elif abs(octaves - reference) + abs(math.log2(keyboard.reference_hertz)) < _MAX_OCTAVES:

@@ -14,7 +14,7 @@ import soundfile
 from tests.cli.command import finish, start, waveloom
 from tests.jack_rig import Keyboard, Microphone, wait_for
 from tests.listening import detuning, off, on
-from tests.live.songs import save_messages
+from tests.songs import save_messages
 
 
 @contextmanager

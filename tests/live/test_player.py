@@ -14,8 +14,8 @@ from synth.live.player import Player
 from tests.cli.command import ROOT
 from tests.jack_rig import PATIENCE, Microphone, wait_for
 from tests.listening import cc, centroid, detuning, on
-from tests.live.songs import save_messages
 from tests.live.watching import has_ended, wait_for_notice, wait_for_voices, wait_while_playing
+from tests.songs import save_messages
 
 
 def test_an_edited_preset_reloads_and_a_broken_one_keeps_the_sound(server, tmp_path):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import synth
+from synth.loudness import BANK_LUFS
 from tests.listening import (
-    BANK_LOUDNESS,
     ONE_OF_EACH,
     RATES,
     artefacts,
@@ -92,7 +92,7 @@ def test_louder_playing_is_brighter(preset):
 
 @every_preset
 def test_the_presets_are_equally_loud(preset):
-    assert loudness(preset) == pytest.approx(BANK_LOUDNESS, abs=1)
+    assert loudness(preset) == pytest.approx(BANK_LUFS, abs=1)
 
 
 @every_preset

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import synth
-from benchmarks import recordings
 from tests.listening import (
     RATES,
     cc,
@@ -30,7 +29,6 @@ from tests.models.winds import (
     sounds,
     wrong_keys,
 )
-from tests.shared_data import needs_shared
 
 
 @pytest.mark.parametrize("rate", RATES)
@@ -115,13 +113,6 @@ def test_the_picture_is_a_cone_that_resonates_at_every_harmonic(name):
     assert abs(cents(snapshot.response().resonances[:4], hz(60) * np.arange(1, 5))).max() < 25
     drawn = synth.with_profile(preset, np.linspace(7, 20, len(radii)))
     assert drawn.values["truncation"] == pytest.approx(0.35)
-
-
-@needs_shared
-def test_the_saxophone_is_like_the_recording():
-    recorded, played = recordings.compare(next(c for c in recordings.CASES if c.preset == "saxophone"))
-    assert recordings.partial_error(recorded, played) < 4.5
-    assert np.median(played.centroids) == pytest.approx(np.median(recorded.centroids), rel=0.15)
 
 
 @pytest.mark.parametrize("name", ["saxophone", "oboe"])

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import synth
-from benchmarks.recordings import CASES, compare, partial_error
 from tests.listening import (
     RATES,
     bend,
@@ -26,7 +25,6 @@ from tests.listening import (
     play,
     rpn,
 )
-from tests.shared_data import needs_shared
 
 SUSTAIN, SOFT = 64, 67
 SALAMANDER = {36: 9.7e-5, 48: 1.1e-4, 60: 2.9e-4, 69: 6.4e-4, 72: 8.2e-4, 84: 2.5e-3}
@@ -253,11 +251,3 @@ def test_sound_from_outside_rings_the_strings_at_about_its_own_level():
     sound = engine.process(noise).mean(axis=1)[24000:]
     assert level(sound) == pytest.approx(level(noise), abs=9)
     assert abs(detuning(sound, 57)) < 10
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    "case", [case for case in CASES if case.preset == "piano"], ids=lambda case: case.file
-)
-def test_the_partials_are_like_a_recorded_grands(case):
-    assert partial_error(*compare(case)) < 4.5

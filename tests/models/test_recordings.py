@@ -1,12 +1,23 @@
 """One preset for each instrument, against every recording of it."""
 
+import numpy as np
 import pytest
 
 from benchmarks.recordings import CASES, compare, partial_error
 from tests.shared_data import needs_shared
 
+MOST_DB = {"piano": 4.5, "saxophone": 4.5}
+USUAL_DB = 6
+
 
 @needs_shared
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.file)
-def test_the_first_ten_partials_are_within_6_db(case):
-    assert partial_error(*compare(case)) < 6
+def test_the_preset_is_like_the_recording(case):
+    recorded, played = compare(case)
+    assert partial_error(recorded, played) < MOST_DB.get(case.preset, USUAL_DB)
+    if case.preset == "saxophone":
+        assert np.median(played.centroids) == pytest.approx(np.median(recorded.centroids), rel=0.15)
+    if case.preset == "nylon-guitar":
+        assert played.decay == pytest.approx(recorded.decay, rel=0.3)
+        found, wanted = (np.interp(0.1, each.times, each.centroids) for each in (played, recorded))
+        assert found == pytest.approx(wanted, rel=0.3)

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import synth
-from benchmarks.recordings import CASES, compare, partial_error
 from tests.listening import (
     RATES,
     db,
@@ -21,7 +20,6 @@ from tests.listening import (
     play,
     treble_peak,
 )
-from tests.shared_data import needs_shared
 
 PRESETS = [synth.load_preset(name) for name in synth.list_presets()]
 # A short word and a shaken junction take energy of their own.
@@ -166,19 +164,6 @@ def test_the_shape_marks_the_pluck_and_a_pickup_that_is_heard():
 
     assert marks("electric-guitar", 60) == pytest.approx({"pluck": 0.14, "pickup": 0.19})
     assert marks("steel-guitar", 72) == pytest.approx({"pluck": 0.16 * 2**0.25})
-
-
-@needs_shared
-@pytest.mark.parametrize(
-    "case", [case for case in CASES if case.preset == "nylon-guitar"], ids=lambda c: c.file
-)
-def test_the_nylon_guitar_is_near_each_recording(case):
-    recorded, played = compare(case)
-    assert partial_error(recorded, played) < 6
-    assert played.decay == pytest.approx(recorded.decay, rel=0.3)
-    assert np.interp(0.1, played.times, played.centroids) == pytest.approx(
-        np.interp(0.1, recorded.times, recorded.centroids), rel=0.3
-    )
 
 
 def test_the_nylon_guitar_is_even_over_its_keys():

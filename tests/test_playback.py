@@ -1,9 +1,9 @@
 import pytest
 
 import synth
-from synth.live.playback import Piece, Playback
+from synth.playback import Piece, Playback
 from tests.listening import cc, off, on
-from tests.live.songs import save_messages
+from tests.songs import save_messages
 
 
 @pytest.fixture
