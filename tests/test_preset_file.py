@@ -6,6 +6,7 @@ from synth.errors import PresetError
 from synth.models import MODELS
 from synth.preset import Preset
 from synth.preset_file import MAX_BYTES, read_preset
+from tests.fuzzing.text_files import mistype
 
 LUTE = """\
 format = 1
@@ -127,14 +128,17 @@ def test_a_newer_format_is_the_first_complaint(load, rest):
         load(f"{rest}\nFormat = 2")
 
 
+def test_rows_that_a_model_cannot_use_are_refused_with_the_files_name(load):
+    with pytest.raises(PresetError, match=r"\.toml: bore, entry 2: position 0 comes after 900"):
+        load('model = "brass"\n[tables]\nbore = [[900, 60], [0, 5]]')
+
+
 def test_random_edits_load_or_raise_a_preset_error(load):
     generator = random.Random(1)
     loaded = 0
     for _ in range(500):
-        start = generator.randrange(len(LUTE))
-        typed = generator.choice(["", *'[]{}"=.,#\n-9e', "[]", "{}", "inf", "1979-05-27"])
         try:
-            preset = load(LUTE[:start] + typed + LUTE[start + generator.randrange(4) :])
+            preset = load(mistype(LUTE, generator))
         except PresetError:
             continue
         loaded += 1

@@ -88,6 +88,7 @@ def test_a_file_may_be_typed_in_any_editor(encoding, path):
         (TYPED + '[specification]\nkind = "cauer"', "has no passband"),
         (TYPED.replace("0.25", "0," * 600), "holds 513"),
         (COMPLEX.replace("[[0.5, 0.1]]", "[0.5, 0.1]"), r"\[real, imaginary\]"),
+        (TYPED + f'form = "{"x" * 5000}"', r"form is .{1,40}\. Choose"),
         ("#" * 300_000, "larger than"),
     ],
     ids=lambda text: text[-20:],

@@ -2,7 +2,6 @@ import csv
 import gzip
 import pickle
 import random
-import struct
 import tracemalloc
 
 import mido
@@ -11,6 +10,7 @@ import pytest
 from synth.errors import MidiFileError
 from synth.midi import limits, read_midi
 from tests import songs
+from tests.fuzzing.midi_files import BUSY_SONG, damage
 from tests.midi.smf import END, TWO_NOTES, chunk, played, riff, smf, track
 from tests.shared_data import SHARED, needs_shared
 
@@ -189,24 +189,14 @@ def test_a_long_score_holds_few_bytes_an_event(read):
     assert sum(1 for _ in score) == events
 
 
-def mutate(data, generator):
-    data = bytearray(data)
-    for _ in range(generator.randint(1, 4)):
-        start = generator.randrange(len(data) + 1)
-        pieces = [b"", generator.randbytes(1), generator.randbytes(4), b"MTrk", struct.pack(">I", start)]
-        data[start : start + generator.choice([0, 1, 1, 4, 30])] = generator.choice(pieces)
-    return bytes(data)
-
-
 def test_random_damage_gives_a_sound_score_or_a_midi_file_error(read):
-    busy = "00 ff5103 07a120  00 f003 7e7f09  10 f702 01f7  00 c005  8100 e00040  00 0141  00 ff0102 6869"
-    song = smf(track(busy), track(), SECOND)
+    song = BUSY_SONG
     generator = random.Random(2)
     playable = 0
     for _ in range(2000):
         try:
             score = read(
-                mutate(generator.choice([song, song, riff(song), gzip.compress(song, mtime=0)]), generator)
+                damage(generator.choice([song, song, riff(song), gzip.compress(song, mtime=0)]), generator)
             )
         except MidiFileError:
             continue

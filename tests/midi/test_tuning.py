@@ -8,6 +8,7 @@ import tuning_library
 
 from synth.errors import TuningError
 from synth.midi import read_tuning
+from tests.fuzzing.text_files import mistype
 from tests.shared_data import SHARED, needs_shared
 
 SCALA = SHARED / "scala"
@@ -181,9 +182,7 @@ def test_random_edits_give_frequencies_or_a_tuning_error(tune):
     for _ in range(500):
         texts = [JUST, WHITE_KEYS]
         which = generator.randrange(2)
-        start = generator.randrange(len(texts[which]))
-        typed = generator.choice(["", *"0-./x!\n", "e400", "9" * 8, "9" * 5000])
-        texts[which] = texts[which][:start] + typed + texts[which][start + generator.randrange(3) :]
+        texts[which] = mistype(texts[which], generator)
         try:
             frequencies = tune(*texts).frequencies
         except TuningError:
