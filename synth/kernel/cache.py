@@ -25,6 +25,7 @@ import platformdirs
 from synth.child import start_module
 from synth.errors import WaveloomError
 from synth.kernel.units import (
+    BASELINE,
     CORE,
     EXPORTS,
     Compiled,
@@ -59,9 +60,10 @@ def cache_folder() -> Path:
     return Path(os.environ.get("WAVELOOM_CACHE") or platformdirs.user_cache_dir("waveloom", appauthor=False))
 
 
-def cache_paths() -> dict[str, Path]:
+def cache_paths(portable: bool = False) -> dict[str, Path]:
     checked = os.environ.get("NUMBA_BOUNDSCHECK", "0") not in ("", "0")
-    system, sources = repr((llvmlite.__version__, sys.platform, processor(), checked)).encode(), Sources()
+    target = (BASELINE, "") if portable else processor()
+    system, sources = repr((llvmlite.__version__, sys.platform, target, checked)).encode(), Sources()
     keys = {unit: hashlib.sha256(system + sources.digest(unit)).hexdigest()[:24] for unit in (CORE, *MODELS)}
     return {unit: cache_folder() / f"{unit}-{key}.bin" for unit, key in keys.items()}
 
@@ -82,12 +84,15 @@ def _sweep(in_use: list[Path]) -> None:
                 old.unlink()
 
 
-def _compile(waiting: "queue.SimpleQueue[str]", compilers: list[subprocess.Popen]) -> dict[str, Compiled]:
+def _compile(
+    waiting: "queue.SimpleQueue[str]", compilers: list[subprocess.Popen], portable: bool
+) -> dict[str, Compiled]:
     """Have one compiler take units until none is left."""
     done = {}
+    target = {"NUMBA_CPU_NAME": BASELINE, "NUMBA_CPU_FEATURES": ""} if portable else {}
     with (
         tempfile.TemporaryFile() as complaints,
-        start_module("synth.kernel.build", complaints, NUMBA_DISABLE_JIT="0") as compiler,
+        start_module("synth.kernel.build", complaints, NUMBA_DISABLE_JIT="0", **target) as compiler,
         suppress(queue.Empty),
     ):
         assert compiler.stdin and compiler.stdout
@@ -108,11 +113,12 @@ def _compile(waiting: "queue.SimpleQueue[str]", compilers: list[subprocess.Popen
     return done
 
 
-def _build(units: list[str]) -> dict[str, Compiled]:
+def _build(units: list[str], portable: bool) -> dict[str, Compiled]:
     from concurrent.futures import ThreadPoolExecutor
 
+    computer = "any computer" if portable else "this computer"
     print(
-        "Compiling the engine for this computer. This happens once, and takes a minute or two.",
+        f"Compiling the engine for {computer}. This happens once, and takes a minute or two.",
         file=sys.stderr,
     )
     waiting: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -122,7 +128,7 @@ def _build(units: list[str]) -> dict[str, Compiled]:
     compilers: list[subprocess.Popen] = []
     with ThreadPoolExecutor(count) as threads:
         try:
-            shares = [threads.submit(_compile, waiting, compilers) for _ in range(count)]
+            shares = [threads.submit(_compile, waiting, compilers, portable) for _ in range(count)]
             return {unit: compiled for share in shares for unit, compiled in share.result().items()}
         finally:
             for compiler in compilers:
@@ -142,16 +148,23 @@ def _keep_units(units: dict[str, Compiled], paths: dict[str, Path]) -> None:
     _sweep(list(paths.values()))
 
 
-@cache
-def load_kernel() -> Kernel:
-    paths, units = cache_paths(), {}
+def compiled_units(paths: dict[str, Path], portable: bool = False) -> dict[str, Compiled]:
+    """The object files at ``cache_paths(portable)``, built if need be."""
+    units = {}
     for unit, path in paths.items():
         with suppress(OSError):
             if compiled := Compiled.from_bytes(path.read_bytes()):
                 units[unit] = compiled
     if missing := [unit for unit in paths if unit not in units]:
-        units |= (built := _build(missing))
+        units |= (built := _build(missing, portable))
         _keep_units(built, paths)
+    return units
+
+
+@cache
+def load_kernel() -> Kernel:
+    paths = cache_paths()
+    units = compiled_units(paths)
     # Of LLVM's two linkers, only JITLink is sure to keep an object's constants within reach of its code.
     linker = llvm.create_lljit_compiler(host_machine(), use_jit_link=sys.platform == "linux")
     builder = llvm.JITLibraryBuilder().add_current_process()

@@ -2,11 +2,14 @@
 
 from synth.kernel.callback import callback
 from synth.kernel.entry import process
+from synth.kernel.hosting import lower_rate, raise_rate, spare_patch
 from synth.kernel.jack_midi import jack_process
 from synth.kernel.network import run_network
 from synth.kernel.observer import observe
 from synth.kernel.rings import pull, push
 
+_FOR_THE_PLUGIN = (spare_patch, raise_rate, lower_rate)
 FUNCTIONS = {
-    each.__name__: each for each in (process, callback, push, pull, observe, jack_process, run_network)
+    each.__name__: each
+    for each in (process, callback, push, pull, observe, jack_process, run_network, *_FOR_THE_PLUGIN)
 }

@@ -23,6 +23,7 @@ EXPORTS = {
     "jack_process": 2,
     "run_network": 5,
 }
+BASELINE = "generic"  # LLVM's name for what every processor of this kind can run
 PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from synth\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
