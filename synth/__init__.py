@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from synth.live.reports import Devices, PlayerStatus
     from synth.midi import Score, Tuning, read_midi, read_tuning
     from synth.parameters import Choice, Parameter
+    from synth.plugin.export import ExportedPlugin, export_plugin
+    from synth.plugin.identity import PluginError
     from synth.preset import Preset, list_models
     from synth.preset_file import parse_preset
     from synth.preset_writer import format_preset
@@ -60,6 +62,8 @@ _HOMES = {
     "live.reports": ("Devices", "PlayerStatus"),
     "midi": ("Score", "Tuning", "read_midi", "read_tuning"),
     "parameters": ("Choice", "Parameter"),
+    "plugin.export": ("ExportedPlugin", "export_plugin"),
+    "plugin.identity": ("PluginError",),
     "preset": ("Preset", "list_models"),
     "preset_file": ("parse_preset",),
     "preset_writer": ("format_preset",),
@@ -78,12 +82,14 @@ __all__ = [
     "Choice",
     "Devices",
     "Engine",
+    "ExportedPlugin",
     "Fit",
     "FitError",
     "MidiFileError",
     "Parameter",
     "Player",
     "PlayerStatus",
+    "PluginError",
     "Preset",
     "PresetError",
     "ProcessSettings",
@@ -103,6 +109,7 @@ __all__ = [
     "WaveloomError",
     "audit_preset",
     "bore_peaks",
+    "export_plugin",
     "find_preset",
     "fit_preset",
     "format_preset",

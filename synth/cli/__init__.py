@@ -19,6 +19,7 @@ from synth.cli import (
     filters,
     fit,
     play,
+    plugin,
     presets,
     process,
     render,
@@ -26,7 +27,7 @@ from synth.cli import (
 )
 from synth.errors import WaveloomError
 
-COMMANDS = (demo, render, play, edit, process, fit, bore, filters, presets, devices, audit)
+COMMANDS = (demo, render, play, edit, plugin, process, fit, bore, filters, presets, devices, audit)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -57,8 +57,8 @@ def _abandoning_on_error(stream: TextIO) -> Iterator[None]:
 class ProgressBar:
     """A bar on standard error, if that is a terminal. It first appears when there is progress to show."""
 
-    def __init__(self, total: float) -> None:
-        self._total = total
+    def __init__(self, total: float, doing: str = "Rendering") -> None:
+        self._total, self._doing = total, doing
         self._is_wanted = sys.stderr is not None and sys.stderr.isatty()
         self._bar: Any = None
 
@@ -68,7 +68,7 @@ class ProgressBar:
         if self._bar is None:
             from tqdm import tqdm
 
-            layout = "Rendering {percentage:3.0f}% |{bar}| {remaining} left"
+            layout = self._doing + " {percentage:3.0f}% |{bar}| {remaining} left"
             self._bar = tqdm(total=self._total, bar_format=layout, leave=False, miniters=0)
         # Rounding errors must not add up to more than the total, which tqdm would warn about.
         self._bar.update(min(amount, self._total - self._bar.n))
