@@ -1,7 +1,9 @@
 """Tests the promise by measurement: play a preset under hostile modulation, and watch its stored energy."""
 
+import math
 import random
 from dataclasses import dataclass
+from functools import cache
 
 import mido
 import numpy as np
@@ -40,6 +42,12 @@ class Audit:
         return self.checks > 0 and self.rises == 0 and 0 < self.peak < 1 and ended
 
 
+@cache
+def _control(number: int, value: int) -> mido.Message:
+    """Kept, since making a message takes as long as playing a block."""
+    return mido.Message("control_change", control=number, value=value)
+
+
 class _Round:
     """A chord, shaken from its first sample until it is silent."""
 
@@ -55,7 +63,7 @@ class _Round:
             engine.send(mido.Message("note_on", note=key, velocity=chance.randint(1, 127)))
         self._step(judged=False)
         while self._frames < _HELD_SECONDS * rate:
-            engine.send(mido.Message("control_change", control=Control.SUSTAIN, value=chance.randint(0, 127)))
+            engine.send(_control(Control.SUSTAIN, chance.randint(0, 127)))
             self._step(judged=not engine.driven_voices)
 
         engine.release_all()
@@ -84,8 +92,8 @@ class _Round:
         audit.frames += len(samples)
         audit.checks += judged and before > 0
         audit.rises += judged and after > before
-        peak = float(np.nan_to_num(np.abs(samples).max(), nan=np.inf))
-        audit.peak = max(audit.peak, peak)
+        peak = float(np.abs(samples).max())
+        audit.peak = max(audit.peak, math.inf if math.isnan(peak) else peak)
         if peak:
             self._last_sound = self._frames
         if after:
@@ -105,7 +113,7 @@ class _Round:
             engine.send(mido.Message("pitchwheel", pitch=int(anywhere(-8192, 8191))))
             engine.send(mido.Message("aftertouch", value=int(anywhere(0, 127))))
             control = chance.choice(_CONTROLLERS)
-            engine.send(mido.Message("control_change", control=control, value=int(anywhere(0, 127))))
+            engine.send(_control(control, int(anywhere(0, 127))))
 
 
 def audit_preset(preset: Preset, *, rounds: int = 3, seed: int = 0, sample_rate: int = 48000) -> Audit:
@@ -118,7 +126,7 @@ def audit_preset(preset: Preset, *, rounds: int = 3, seed: int = 0, sample_rate:
     """
     engine, chance, audit = Engine(preset, sample_rate), random.Random(seed), Audit(preset.name)
     for control, value in _BEND_RANGE:
-        engine.send(mido.Message("control_change", control=control, value=value))
+        engine.send(_control(control, value))
     for done in range(rounds + _SPARE_ROUNDS):
         if done >= rounds and audit.checks >= _LEAST_CHECKS:
             break

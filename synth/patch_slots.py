@@ -18,6 +18,8 @@ class PatchSlots:
     @property
     def presets(self) -> list[Preset]:
         """Those that a channel plays or a program or a drum part can choose, or soon will."""
+        if len(self._presets) == 1:  # the usual case, and `Engine.set` asks at every call
+            return list(self._presets.values())
         return [self._presets[slot] for slot in sorted(self._playable())]
 
     @property

@@ -1,9 +1,11 @@
 """Playing the engine, and measuring what comes out."""
 
+from functools import lru_cache
+
 import mido
 import numpy as np
 import pyloudnorm
-from scipy import interpolate, signal
+from scipy import fft, interpolate, signal
 
 import synth
 from synth.loudness import phrase
@@ -22,6 +24,7 @@ ONE_OF_EACH = (
     "timpani",
     "drum-kit",
 )
+_HOP = 100  # samples between the readings of an envelope
 DRUM_KEYS = (36, 38, 42, 45, 49)  # kick, snare, hi-hat, tom and crash
 
 
@@ -54,7 +57,8 @@ def play(engine, seconds, *messages):
     """Send the messages now, and give the next seconds in mono."""
     for message in messages:
         engine.send(message)
-    return engine.render(round(seconds * engine.sample_rate)).mean(axis=1, dtype=float)
+    left, right = engine.render(round(seconds * engine.sample_rate)).T
+    return np.add(left, right, dtype=float) / 2
 
 
 def note(preset, key, velocity=100, seconds=1.0, rate=48000, **values):
@@ -77,21 +81,29 @@ def level(samples):
     return db(np.sqrt(np.mean(np.square(samples))))
 
 
+@lru_cache(maxsize=16)
+def window_of(shape, length):
+    """Kept, since making one takes as long as the transform that it is for."""
+    window = signal.get_window(shape, length, fftbins=False)
+    window.flags.writeable = False
+    return window
+
+
 def spectrum(samples, rate):
     """Frequencies and amplitudes, through a window whose leakage is 120 dB down."""
-    window = signal.windows.kaiser(len(samples), 16)
-    return np.fft.rfftfreq(len(samples), 1 / rate), 2 * abs(np.fft.rfft(samples * window)) / window.sum()
+    window = window_of(("kaiser", 16), len(samples))
+    return np.fft.rfftfreq(len(samples), 1 / rate), 2 * abs(fft.rfft(samples * window)) / window.sum()
 
 
 def partial(samples, near, rate=48000, within=0.06):
     """The frequency and amplitude of the strongest peak near a frequency."""
-    window = signal.windows.blackmanharris(len(samples))
-    size = 4 << len(samples).bit_length()
-    magnitudes = 2 * abs(np.fft.rfft(samples * window, size)) / window.sum()
+    window, size = window_of("blackmanharris", len(samples)), 4 << len(samples).bit_length()
+    bins = fft.rfft(samples * window, size)
     low, high = (int(near * (1 + side * within) * size / rate) for side in (-1, 1))
-    peak = low + np.argmax(magnitudes[low : high + 1])
-    before, at, after = np.log(magnitudes[peak - 1 : peak + 2] + 1e-30)
-    return (peak + 0.5 * (before - after) / (before - 2 * at + after - 1e-30)) * rate / size, magnitudes[peak]
+    peak = low + np.argmax(abs(bins[low : high + 1]))
+    magnitudes = 2 * abs(bins[peak - 1 : peak + 2]) / window.sum()
+    before, at, after = np.log(magnitudes + 1e-30)
+    return (peak + 0.5 * (before - after) / (before - 2 * at + after - 1e-30)) * rate / size, magnitudes[1]
 
 
 def detuning(samples, key, rate=48000):
@@ -100,10 +112,14 @@ def detuning(samples, key, rate=48000):
 
 def envelope(samples, frequency, rate=48000, periods=12):
     """Times, and the level in dB of one partial."""
-    window = signal.windows.blackmanharris(max(round(periods * rate / frequency), round(0.04 * rate)))
-    shifted = samples * np.exp(-2j * np.pi * frequency * np.arange(len(samples)) / rate)
-    amplitudes = 2 * abs(signal.fftconvolve(shifted, window, "valid")[::100]) / window.sum()
-    return (np.arange(len(amplitudes)) * 100 + len(window) / 2) / rate, db(amplitudes)
+    window = window_of("blackmanharris", max(round(periods * rate / frequency), round(0.04 * rate)))
+    probe = window * np.exp(-2j * np.pi * frequency * np.arange(len(window)) / rate)
+    # Only one reading in a hop is wanted, so each hop of the probe meets each hop of the sound just once.
+    probes, hops = (np.pad(each, (0, -len(each) % _HOP)).reshape(-1, _HOP) for each in (probe, samples))
+    count = (len(samples) - len(window)) // _HOP + 1
+    products = probes.real @ hops.T + 1j * (probes.imag @ hops.T)
+    amplitudes = 2 * abs(sum(row[lag : lag + count] for lag, row in enumerate(products))) / window.sum()
+    return (np.arange(count) * _HOP + len(window) / 2) / rate, db(amplitudes)
 
 
 def decay_time(samples, frequency, rate=48000, span=(5, 35), periods=12):
@@ -117,7 +133,7 @@ def decay_time(samples, frequency, rate=48000, span=(5, 35), periods=12):
 
 def centroid(samples, rate=48000):
     """Of a sound from its very start: only the end is faded."""
-    amplitudes = abs(np.fft.rfft(samples * np.hanning(2 * len(samples))[len(samples) :]))
+    amplitudes = abs(fft.rfft(samples * window_of("hann", 2 * len(samples))[len(samples) :]))
     return (np.fft.rfftfreq(len(samples), 1 / rate) * amplitudes).sum() / amplitudes.sum()
 
 

@@ -3,11 +3,11 @@ import pytest
 from synth import audit
 from synth.cli import main
 from synth.engine import Engine
-from tests.cli.command import waveloom
+from tests.cli.command import waveloom, waveloom_here
 
 
 def test_it_reports_each_preset_from_measurement():
-    first, second = (waveloom("audit", "banjo", "voice", "--seed", seed).stdout for seed in (1, 2))
+    first, second = (waveloom_here("audit", "banjo", "voice", "--seed", seed).stdout for seed in (1, 2))
     assert [line.split()[:2] for line in first.splitlines()] == [
         ["banjo", "pass"],
         ["voice", "pass"],

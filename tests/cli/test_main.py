@@ -50,7 +50,7 @@ def test_output_that_cannot_be_written_is_an_error():
 @pytest.mark.parametrize("name", ["песня ♪", os.fsdecode(b"caf\xe9"), "clear\x1b[2J"])
 def test_odd_names_on_an_ascii_terminal(name):
     save_song(f"{name}.mid")
-    arguments = [f"{name}.mid", f"no {name}.mid", "--type", "flac"]
+    arguments = [f"{name}.mid", f"no {name}.mid", "--type", "flac", "--preset", "harp"]
     result = waveloom("render", *arguments, env={"PYTHONIOENCODING": "ascii"}, expect=1)
     assert Path(f"{name}.flac").is_file()
     assert result.stdout.strip().isprintable()

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.cli.command import finish, start, waveloom
+from tests.cli.command import finish, start, waveloom, waveloom_here
 from tests.songs import names_in, note, peak, program, save_song
 
 
@@ -41,8 +41,8 @@ def test_the_options_reach_the_sound():
     save_song("song.mid", note(0, 1, 69))
     Path("a400.kbm").write_text("0\n0\n127\n60\n69\n400.0\n0\n")
     options = ["--preset", "harp", "--dry", "--rate", 22050, "--format", "float", "--kbm", "a400.kbm"]
-    waveloom("render", "song.mid", "-o", "loud.wav", *options, "--set", "level=-6")
-    waveloom("render", "song.mid", "-o", "soft.wav", *options, "--set", "level=0", "--set", "Level=-26")
+    waveloom_here("render", "song.mid", "-o", "loud.wav", *options, "--set", "level=-6")
+    waveloom_here("render", "song.mid", "-o", "soft.wav", *options, "--set", "level=0", "--set", "Level=-26")
     (loud, rate), (soft, _) = soundfile.read("loud.wav"), soundfile.read("soft.wav")
     assert rate == 22050
     assert peak(loud) / peak(soft) == pytest.approx(10, rel=0.01)
@@ -71,7 +71,7 @@ def test_the_options_reach_the_sound():
     ],
 )
 def test_bad_input_is_explained_and_writes_nothing(arguments, code, words):
-    assert words in waveloom("render", *arguments, expect=code).stderr
+    assert words in waveloom_here("render", *arguments, expect=code).stderr
     assert names_in(".") == ["song.mid"]
 
 
@@ -91,7 +91,7 @@ def test_no_kind_of_input_is_overwritten(link, name):
     Path("octaves.scl").write_text("octaves\n1\n2/1\n")
     before = Path(name).read_bytes()
     link(name, "song.wav")
-    result = waveloom("render", "song.mid", "--preset", "mine.toml", "--scl", "octaves.scl", expect=1)
+    result = waveloom_here("render", "song.mid", "--preset", "mine.toml", "--scl", "octaves.scl", expect=1)
     assert f"would overwrite the input {name}" in result.stderr
     assert Path(name).read_bytes() == before
 
@@ -117,14 +117,14 @@ def test_a_bad_setting_is_reported_once_for_many_files():
 
 @pytest.mark.parametrize("other", ["folder/song.mid", "song.kar", "SONG.rmi", "song.ch01.mid"])
 def test_two_inputs_never_share_an_output(other):
-    result = waveloom("render", "song.mid", save_song(other), "-o", "out", "--stems", expect=1)
+    result = waveloom_here("render", "song.mid", save_song(other), "-o", "out", "--stems", expect=1)
     assert f"{other}: would be written to" in result.stderr
     assert names_in("out") == ["song.ch01.wav", "song.wav"]
 
 
 def test_one_input_is_not_overwritten_by_the_output_of_another():
     before = save_song("song.wav").read_bytes()
-    assert "would overwrite" in waveloom("render", "song.mid", "song.wav", expect=1).stderr
+    assert "would overwrite" in waveloom_here("render", "song.mid", "song.wav", expect=1).stderr
     assert Path("song.wav").read_bytes() == before
 
 

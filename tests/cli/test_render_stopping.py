@@ -10,7 +10,9 @@ from pathlib import Path
 import pytest
 
 from tests.cli.command import PATIENCE, finish, start, waveloom
-from tests.songs import names_in, on, program, save_song
+from tests.songs import names_in, on, save_song
+
+ONE_PRESET = ("--preset", "clarinet")  # starts sooner than General MIDI
 
 
 @pytest.fixture
@@ -19,10 +21,10 @@ def start_long_renders():
     started = []
 
     def start_long_renders(jobs, file_type="wav", more=()):
-        inputs = [save_song(f"{job}.mid", [program(71), on(0)], seconds=3600) for job in range(jobs)]
+        inputs = [save_song(f"{job}.mid", [on(0)], seconds=3600) for job in range(jobs)]
         Path("out").mkdir()
         Path(f"out/0.{file_type}").write_text("older")
-        options = ["-o", "out", "--type", file_type, "--jobs", jobs]
+        options = [*ONE_PRESET, "-o", "out", "--type", file_type, "--jobs", jobs]
         process = start("render", *inputs, *more, *options, start_new_session=True, preexec_fn=heed_signals)
         started.append(process)
         deadline = time.monotonic() + PATIENCE
@@ -95,13 +97,13 @@ def test_the_next_file_is_rendered_after_workers_die(start_long_renders):
 def test_running_out_of_room_keeps_the_older_file(name):
     Path("out").mkdir()
     Path("out", name).write_text("older")
-    midi = save_song("song.mid", [program(71), on(0)], seconds=3)
+    midi = save_song("song.mid", [on(0)], seconds=3)
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000))
 
     # Python would cut its own bytecode files short, too.
     quiet = {"PYTHONDONTWRITEBYTECODE": "1"}
-    result = waveloom("render", midi, "-o", f"out/{name}", preexec_fn=limit, env=quiet, expect=1)
+    result = waveloom("render", midi, *ONE_PRESET, "-o", f"out/{name}", preexec_fn=limit, env=quiet, expect=1)
     assert f"out/{name}: cannot be written" in result.stderr
     assert_untouched(name)

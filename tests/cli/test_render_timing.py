@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from synth.midi import read_midi
-from tests.cli.command import waveloom
+from tests.cli.command import waveloom_here
 from tests.shared_data import SHARED, needs_shared
 from tests.songs import MINUS_60_DB, control, frames_above, note, on, peak, program, save_song
 
@@ -16,7 +16,7 @@ PROGRAMS = {"guitar": 24, "harp": 46, "clarinet": 71, "voice": 52}
 
 
 def render(midi, *options, output="out.wav"):
-    waveloom("render", midi, "-o", output, "--rate", RATE, *options)
+    waveloom_here("render", midi, "-o", output, "--rate", RATE, *options)
     return soundfile.read(output)[0]
 
 

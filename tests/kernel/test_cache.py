@@ -46,7 +46,8 @@ def test_a_damaged_unit_is_compiled_once_more_and_playing_never_imports_numba(tm
     paths, expected = cache.load_kernel().paths, python(PLAY).stdout
     for path in paths.values():
         shutil.copy(path, tmp_path)
-    (tmp_path / paths["reed"].name).write_bytes(b"half a file")
+    quickest = min(paths.values(), key=lambda path: path.stat().st_size)
+    (tmp_path / quickest.name).write_bytes(b"half a file")
     first, second = (python(PLAY, WAVELOOM_CACHE=str(tmp_path)) for _ in range(2))
     assert ("Compiling" in first.stderr, second.stderr) == (True, "")
     assert first.stdout == second.stdout == expected and expected.split()[-1] == "False"

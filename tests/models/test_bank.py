@@ -21,6 +21,7 @@ from tests.listening import (
     loudness,
     note,
     partial,
+    window_of,
 )
 
 PRESETS = [synth.load_preset(name) for name in synth.list_presets()]
@@ -44,7 +45,11 @@ def listen(preset, key, velocity, rate):
     samples = note(preset, key, velocity, 0.6, rate)
     steady = samples[rate // 5 :] if "attack" in preset.values else samples[: rate * 2 // 5]
     frequency, amplitude = partial(steady, hz(key), rate)
-    return samples, cents(frequency, hz(key)), db(amplitude) - level(steady * np.blackman(len(steady)))
+    return (
+        samples,
+        cents(frequency, hz(key)),
+        db(amplitude) - level(steady * window_of("blackman", len(steady))),
+    )
 
 
 def check_note(preset, key, velocity, rate):
