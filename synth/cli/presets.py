@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -15,8 +16,9 @@ if TYPE_CHECKING:
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
-    summary = "list the factory presets and your own"
+    summary = "list the factory presets and your own, or one preset's parameters"
     parser = subparsers.add_parser("presets", help=summary, description=summary)
+    parser.add_argument("names", nargs="*", metavar="PRESET", help="a name or a file, to list its parameters")
     parser.add_argument("--json", action="store_true", help="as JSON, with each parameter and its range")
     parser.set_defaults(run=run)
 
@@ -24,15 +26,16 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> int:
     from synth.bank import list_presets, load_preset
 
-    presets = []
-    for name in list_presets():
+    presets = [load_preset(name) for name in args.names]
+    for name in () if args.names else list_presets():
         try:
             presets.append(load_preset(name))
         except PresetError as error:
             console.warn(str(error))
-    console.say(
-        json.dumps([_record(preset) for preset in presets], indent=2) if args.json else _table(presets)
-    )
+    if args.json:
+        console.say(json.dumps([_record(preset) for preset in presets], indent=2))
+    else:
+        console.say("\n\n".join(map(_parameters, presets)) if args.names else _table(presets))
     return 0
 
 
@@ -53,5 +56,18 @@ def _table(presets: list[Preset]) -> str:
     for preset in presets:
         keys = "{}-{}".format(*preset.key_range)
         rows.append((preset.name, preset.model, preset.category, keys, " ".join(preset.description.split())))
+    return _aligned(rows)
+
+
+def _parameters(preset: Preset) -> str:
+    """What ``--set`` takes, with the main controls first."""
+    rows = [("PARAMETER", "VALUE", "RANGE", "MEANING")]
+    for name, each in sorted(preset.parameters.items(), key=lambda item: item[1].group != "Main"):
+        limits = f"{each.minimum:g} to {each.maximum:g} {each.unit}".rstrip()
+        rows.append((name, f"{each.default:g}", limits, each.help))
+    return f"{_table([preset])}\n\n{_aligned(rows)}"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)

@@ -19,7 +19,14 @@ def add_options(
 ) -> None:
     add = parser.add_argument_group("sound").add_argument
     add("--preset", metavar="P", help=preset_help)
-    add("--set", type=_setting, action="append", default=[], metavar="NAME=VALUE", help="set a parameter")
+    add(
+        "--set",
+        type=_setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="set a parameter that 'waveloom presets P' lists",
+    )
     add("--dry", action="store_true", help="without effects, and without the preset's vibrato and drift")
     add("--scl", metavar="F", help="a Scala scale")
     add("--kbm", metavar="F", help="a Scala keyboard map")

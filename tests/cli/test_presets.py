@@ -1,7 +1,7 @@
 import json
 
 from synth.bank import list_presets, load_preset, user_folder
-from tests.cli.command import waveloom
+from tests.cli.command import waveloom, waveloom_here
 
 
 def test_the_table_has_a_line_for_each_preset():
@@ -14,6 +14,18 @@ def test_json_gives_the_parameters():
     harp = load_preset("harp")
     assert (records["harp"]["model"], records["harp"]["key_range"]) == (harp.model, list(harp.key_range))
     assert records["harp"]["parameters"]["decay"]["default"] == harp.values["decay"]
+
+
+def test_a_named_preset_shows_what_can_be_set():
+    harp = load_preset("harp")
+    rows = [
+        line.split() for line in waveloom_here("presets", "Harp").stdout.split("\n\n")[1].splitlines()[1:]
+    ]
+    assert {name: float(value) for name, value, *_ in rows} == harp.values
+    assert [record["name"] for record in json.loads(waveloom_here("presets", "harp", "--json").stdout)] == [
+        "harp"
+    ]
+    assert "Did you mean 'harp'" in waveloom_here("presets", "hrap", expect=1).stderr
 
 
 def test_a_broken_preset_does_not_hide_the_rest():

@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 from synth.filters.files import load_filter
-from tests.cli.command import finish, start, waveloom
+from tests.cli.command import finish, start, waveloom, waveloom_here
 from tests.cli.test_play import playing
 from tests.cli.test_render_stopping import heed_signals
 from tests.jack_rig import Singer, wait_for
@@ -38,7 +38,7 @@ def inputs(in_an_empty_folder):
 def test_a_filter_keeps_its_edges_in_hertz_at_the_files_rate():
     tones = 0.5 * np.sin(2 * np.pi * np.outer(np.arange(22050) / 44100, [1000, 1500]))
     soundfile.write("in.flac", tones, 44100, "PCM_24")
-    result = waveloom("process", "in.flac", "-o", "out.wav", "--filter", "low.toml", "--format", "float")
+    result = waveloom_here("process", "in.flac", "-o", "out.wav", "--filter", "low.toml", "--format", "float")
     assert result.stdout.startswith("out.wav: 0:00.5, stereo, 44100 Hz, peak")
     passed, stopped = 20 * np.log10(np.abs(soundfile.read("out.wav")[0][11025:]).max(axis=0) / 0.5)
     assert passed > -0.11
@@ -47,7 +47,7 @@ def test_a_filter_keeps_its_edges_in_hertz_at_the_files_rate():
 
 def test_a_preset_takes_its_options():
     options = ["--notes", "A2,52", "--set", "decay=1", "--bits", 16, "--mix", 0.5, "--tail", 0.5]
-    assert waveloom("process", "in.wav", "-o", "out.flac", "--preset", "harp", *options).stderr == ""
+    assert waveloom_here("process", "in.wav", "-o", "out.flac", "--preset", "harp", *options).stderr == ""
     info = soundfile.info("out.flac")
     assert (info.frames, info.channels, info.samplerate, info.subtype) == (16000, 2, 16000, "PCM_16")
     assert soundfile.read("out.flac")[0][8000:].any()
@@ -62,7 +62,7 @@ def test_a_preset_takes_its_options():
     ],
 )
 def test_bad_input_gets_one_line(arguments, message):
-    complaint = waveloom("process", *arguments, "-o", "out.wav", expect=1).stderr
+    complaint = waveloom_here("process", *arguments, "-o", "out.wav", expect=1).stderr
     assert message in complaint
     assert complaint.count("\n") == 1
     assert not os.path.exists("out.wav")
