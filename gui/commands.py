@@ -16,6 +16,7 @@ import synth
 from gui.bore import takes_bore
 from gui.dialogs import tell
 from gui.icons import icon
+from gui.plugin_dialog import show_plugin_dialog
 from gui.workspace import Workspace
 
 
@@ -62,6 +63,8 @@ class Commands(QObject):
         self.save_as = add("Save &as…", files.save_as, "Ctrl+Shift+S")
         self.rename = add("&Rename…", partial(self._on_own_file, files.rename), "F2")
         self.delete = add("Move to the &trash…", partial(self._on_own_file, files.delete))
+        menu.addSeparator()
+        self.plugin = add("Export plu&gin…", partial(show_plugin_dialog, window), "Ctrl+Shift+E")
         menu.addSeparator()
         add("&Quit", window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 

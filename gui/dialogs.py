@@ -91,6 +91,16 @@ def choose_file(
     return path
 
 
+def choose_folder(parent: QWidget, settings: Settings, title: str) -> Path | None:
+    dialog = QFileDialog(parent, title, settings.choices.last_folder)
+    _suit_the_theme(dialog)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+    folder = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return folder
+
+
 def _suit_the_theme(dialog: QFileDialog) -> None:
     """Where the system has no file dialog, Qt's own has black arrows and clipped columns."""
     dialog.setViewMode(QFileDialog.ViewMode.List)
