@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         save_preset,
         user_preset_path,
     )
+    from synth.batch import RenderFailure, render_files
     from synth.bindings import Binding
     from synth.bore import BoreError, bore_peaks, read_bore, with_bore
     from synth.engine import Engine
@@ -52,6 +53,7 @@ _HOMES = {
         "save_preset",
         "user_preset_path",
     ),
+    "batch": ("RenderFailure", "render_files"),
     "bindings": ("Binding",),
     "bore": ("BoreError", "bore_peaks", "read_bore", "with_bore"),
     "engine": ("Engine",),
@@ -95,6 +97,7 @@ __all__ = [
     "ProcessSettings",
     "Processed",
     "RenderError",
+    "RenderFailure",
     "RenderSettings",
     "Rendering",
     "Response",
@@ -126,6 +129,7 @@ __all__ = [
     "read_tuning",
     "rename_preset",
     "render_file",
+    "render_files",
     "save_preset",
     "snapshot_of",
     "user_preset_path",

@@ -67,8 +67,9 @@ def render_all(
     also_read: Sequence[str] = (),
 ) -> int:
     """Renders what can be rendered, reports on each input, and gives the exit code."""
-    from synth.cli.jobs import Job, plan_jobs
+    from synth.cli.jobs import plan_jobs
     from synth.cli.workers import Event, Failed, Finished, Progress, run_jobs
+    from synth.jobs import Job
 
     jobs, refusals = plan_jobs(inputs, output, file_type, settings, also_read)
     for refusal in refusals:

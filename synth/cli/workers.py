@@ -15,8 +15,8 @@ from multiprocessing.connection import Connection, wait
 from typing import NamedTuple
 
 from synth.cli import signals
-from synth.cli.jobs import Job
 from synth.errors import WaveloomError
+from synth.jobs import Job
 from synth.render import Rendering, RenderSettings, render_file
 
 
@@ -111,10 +111,7 @@ class _Worker:
         except (EOFError, ConnectionError):
             self.connection.close()
             self.process.join()
-            event = Failed(
-                f"{job.midi}: the process that was rendering it ended with code {self.process.exitcode}. "
-                "If memory ran out, use fewer jobs."
-            )
+            event = Failed(str(job.lost(self.process.exitcode)))
         if not isinstance(event, Progress):
             self.job = None
         return job, event
