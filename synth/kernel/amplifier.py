@@ -9,7 +9,7 @@ stores more than its input brought, and all fall to exactly zero after the strin
 
 import math
 
-from synth.kernel.arithmetic import ONE
+from synth.kernel.arithmetic import ONE, saturate
 from synth.kernel.body import FULL_SCALE, as_waves
 from synth.kernel.halfband import OVERSAMPLER, downsample, holds_waves, upsample
 from synth.kernel.jit import inline, routine
@@ -49,6 +49,10 @@ AMPLIFIER = record(
     low_scale=REALS,
     doubled=OVERSAMPLER,
     quadrupled=OVERSAMPLER,
+    relays=(
+        WORDS,
+        4,
+    ),  # a pair of waves on either side of the valve, so that the processor can run all at once
     gains=record(low=REALS, band=REALS, high=REALS, drive=F64, make_up=F64, level=F64),
     settings=(F64, _SETTINGS),
     goals=(F64, _SETTINGS),  # as they were at the last tick
@@ -110,7 +114,8 @@ def _is_wanted(part: Record) -> bool:
 
 @inline
 def _holds_waves(amplifier: Record) -> bool:
-    filters = widen(amplifier.mass | amplifier.spring | amplifier.passing) != 0
+    relayed = amplifier.relays[0] | amplifier.relays[1] | amplifier.relays[2] | amplifier.relays[3]
+    filters = widen(amplifier.mass | amplifier.spring | amplifier.passing | relayed) != 0
     oversamplers = holds_waves(amplifier.doubled) | holds_waves(amplifier.quadrupled)
     return bits_of(filters | oversamplers) != 0 or amplifier.swing != 0.0
 
@@ -149,15 +154,18 @@ def _valve(amplifier: Record, wave: Words) -> Words:
     return as_waves(every(mean * amplifier.gains.make_up))
 
 
-@routine
+@inline
 def _overdrive(amplifier: Record, wave: Words) -> Words:
     """Only the first lane's wave counts."""
-    first, second = upsample(amplifier.doubled, wave)
-    for _ in range(2):
-        early, late = upsample(amplifier.quadrupled, first)
+    relays = amplifier.relays
+    leaving = downsample(amplifier.doubled, relays[2], relays[3])
+    for half in range(2):
+        early, late = upsample(amplifier.quadrupled, relays[half])
         early, late = _valve(amplifier, early), _valve(amplifier, late)
-        first, second = second, downsample(amplifier.quadrupled, early, late)
-    return downsample(amplifier.doubled, first, second)
+        relays[2 + half] = downsample(amplifier.quadrupled, early, late)
+    first, second = upsample(amplifier.doubled, wave)
+    relays[0], relays[1] = saturate(first), saturate(second)
+    return leaving
 
 
 @inline

@@ -3,6 +3,10 @@
 A wave is a 30-bit root-power integer: its square is its energy. A coefficient has 30 fraction bits.
 A junction sums its products exactly in 64 bits and passes each result through ``settle``, which never adds
 magnitude. The two spare bits in a wave's word let every such result fit 32 bits before it is saturated.
+
+A wave that goes straight on to another junction may be left *loose*: truncated, but not saturated. Passive
+junctions cannot raise it above the root of the sum of the squares that entered them, and a word holds four
+times full scale. So it may meet up to fifteen saturated waves, and is saturated before it is stored.
 """
 
 from synth.kernel.jit import inline
@@ -37,8 +41,13 @@ def truncate(exact: Ints) -> Words:
 
     That is truncation toward zero, except that a negative whole number also loses its last bit.
     """
-    whole = whole_part(exact)
-    return whole - (whole >> 31)
+    return whole_part(exact) - narrow(exact >> 63)
+
+
+@inline
+def truncate_half(exact: Ints) -> Words:
+    """``truncate`` of half as much."""
+    return narrow(exact >> (FRACTION_BITS + 1)) - narrow(exact >> 63)
 
 
 @inline

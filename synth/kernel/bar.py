@@ -11,6 +11,7 @@ import math
 
 from synth.kernel import bar_bow, bar_mallet, bar_modes, bar_pickup, pictures
 from synth.kernel.arithmetic import NOMINAL, Energy, saturate
+from synth.kernel.causes import causes_record, have_changed
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn, quantize_turn
 from synth.kernel.lanes import (
@@ -30,6 +31,7 @@ from synth.kernel.layout import GLIDE, LANES, REALS, TURN, record
 from synth.kernel.maths import T60_NEPERS, clamp, exp2, log2, sine
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, aim_glide, glide_on
+from synth.kernel.words import has_chosen
 from synth.models.bar import BAR, FIRST, TUBE
 from synth.models.string import C4_HZ
 
@@ -45,7 +47,7 @@ BEATING = BAR.index("beating")
 COUPLING = BAR.index("coupling")
 BLOOM = BAR.index("bloom")
 SPREAD = BAR.index("spread")
-JUNCTION, BITS = BAR.choice_index("junction"), BAR.choice_index("bits")
+BITS = BAR.choice_index("bits")
 
 BLOWN = False
 LINES = 0
@@ -65,11 +67,10 @@ _SPREAD_OCTAVES = 2.5  # from C5 to either side
 _NOISE_RATE = 48_000.0  # white noise at this rate comes out of a fed mode as loud as it went in
 _FED = 0.125  # room for an input that is in tune with a mode
 _LOUDNESS = 0.35
-_CAUSES = 7
 
 STATE = record(
     bank=bar_modes.BANK,
-    aimed=(REALS, _CAUSES),
+    aimed=causes_record(6),
     fan=TURN,
     fan_phase=REALS,
     coupling=GLIDE,
@@ -78,11 +79,6 @@ STATE = record(
     bowing=bar_bow.BOWING,
     pickup=bar_pickup.PICKUP,
 )
-
-
-@inline
-def _is_chosen(group: Record) -> Mask:
-    return (group.controls.options[JUNCTION] | group.controls.options[BITS]) != 0
 
 
 @inline
@@ -125,15 +121,12 @@ def _aim_modes(kernel: Record, group: Record, bar: Record, loss: Reals, damping:
 
 @inline
 def _follow_modes(kernel: Record, group: Record, bar: Record, loss: Reals, damping: Reals) -> None:
-    """The modes are slow to aim, so they are left alone while nothing that they depend on moves."""
-    controls, values, due = group.controls, group.controls.values, mask_of(group.due)
+    controls, values = group.controls, group.controls.values
     mean_square = 1.0 - values[MOTOR] * (1.0 - 0.375 * values[MOTOR])  # of the fan's opening
     tubed = _TUBE_SHARE * values[RESONATOR] * values[RESONATOR] * mean_square
-    causes = (controls.hz, loss, damping, tubed, values[BRIGHTNESS], values[BEATING], controls.horizon)
-    changed = group.fresh | group.reshaped
-    for index in range(_CAUSES):
-        changed |= bits_of(due & (causes[index] != bar.aimed[index]))
-        bar.aimed[index] = where(due, causes[index], bar.aimed[index])
+    changed = have_changed(
+        bar.aimed, (controls.hz, loss, damping, tubed, values[BRIGHTNESS], values[BEATING]), group
+    )
     if changed or bar_modes.any_moving(bar.bank, bar_modes.most_of(bar.bank.count)):
         _aim_modes(kernel, group, bar, loss, damping, tubed)
 
@@ -237,7 +230,11 @@ def run(kernel: Record, group: Record, bar: Record, memory: Row, frames: int) ->
             bar_modes.join(bank.resonators[FIRST], tube, fan.s.value, fan.c.value)
         if coupled:
             _couple(bar, rows)
-        cut = bar_modes.lanes_to_cut(group, bank, _is_chosen(group), kernel.rate) if group.chosen else 0
+        cut = (
+            bar_modes.lanes_to_cut(group, bank, has_chosen(group.controls), kernel.rate)
+            if group.chosen
+            else 0
+        )
         heard = bar_modes.ring(group, bank, first, last, cut)
         if barking:
             heard += bar_pickup.distortion(bar.pickup, bar_modes.sound_of(bank, FIRST), _displacement(bank))

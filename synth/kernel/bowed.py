@@ -10,7 +10,7 @@ import math
 
 from synth.kernel import bow, breath, delay, ensemble, pictures, pluck
 from synth.kernel.arithmetic import NOMINAL, ONE, Energy, no_energy, plus_wave, saturate, settle
-from synth.kernel.filters import aim_allpass, aim_shelf, allpass, crossover, shelf
+from synth.kernel.filters import aim_allpass, aim_shelf, allpass, crossover, plus_crossover, shelf
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import (
     Mask,
@@ -25,9 +25,9 @@ from synth.kernel.lanes import (
     to_words,
     where,
 )
-from synth.kernel.layout import GLIDE, LANES, LOWEST_HZ, PERIOD, RAMP, REALS, SHELF, TURN, WORDS, record
+from synth.kernel.layout import GLIDE, LOWEST_HZ, PERIOD, RAMP, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import T60_NEPERS, angle, clamp, exp, exp2, log2, warp
-from synth.kernel.memory import Record, Row
+from synth.kernel.memory import Record, Row, count
 from synth.kernel.ramps import MARGIN, advance_all, aim, aim_glide, glide_on, is_moving
 from synth.kernel.words import tuning_allpass
 from synth.models.bowed import BOWED
@@ -189,8 +189,7 @@ def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int)
     """The string is at rest."""
     for side in range(LINES):
         cells = delay.cells_of(memory, side, kernel.line_length)
-        for first in range(-int(string.lengths[side].samples.value[lane]) - delay.TAPS, 0, LANES):
-            delay.load(string.lines[side], cells, lane, group.head + first, -first, every(0.0))
+        delay.still(cells, string.lengths[side], lane, group.head)
 
 
 @inline
@@ -223,13 +222,15 @@ def _sound(kernel: Record, group: Record, string: Record, memory: Row, frames: i
     near_cells = delay.cells_of(memory, _BRIDGE, kernel.line_length)
     far_cells = delay.cells_of(memory, _NUT, kernel.line_length)
     near_mode, far_mode = delay.first_mode(near_length, group), delay.first_mode(far_length, group)
+    delay.begin(near_line, near_cells, near_length, group.head, near_mode)
+    delay.begin(far_line, far_cells, far_length, group.head, far_mode)
     for frame in range(frames):
         if moving:
             advance_all(coefficients)
         if near_mode != delay.WHOLE:
-            near_mode = delay.move(near_length, frame == 0)
+            near_mode = delay.move(near_length)
         if far_mode != delay.WHOLE:
-            far_mode = delay.move(far_length, frame == 0)
+            far_mode = delay.move(far_length)
         head = group.head + frame
         near = -delay.read(near_line, near_cells, near_length, head, near_mode)
         near, string.tuning[_BRIDGE] = allpass(coefficients.tuning[_BRIDGE], near, string.tuning[_BRIDGE])
@@ -267,15 +268,10 @@ def run_shared(kernel: Record, part: Record, shared: Record, memory: Row, frames
 @routine
 def stored_energy(kernel: Record, string: Record) -> Energy:
     energy = delay.plus_line(delay.plus_line(no_energy(), string.lines[_BRIDGE]), string.lines[_NUT])
-    for wave in (
-        string.tuning[0],
-        string.tuning[1],
-        string.loss,
-        string.tone[0],
-        string.tone[1],
-        string.tone[2],
-    ):
+    for wave in (string.tuning[0], string.tuning[1], string.loss):
         energy = plus_wave(energy, wave)
+    for stage in range(count(string.tone)):
+        energy = plus_crossover(energy, string.tone[stage])
     return energy
 
 

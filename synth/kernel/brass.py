@@ -12,7 +12,7 @@ import math
 
 from synth.kernel import breath, delay, horn, pictures, tube
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, saturate
-from synth.kernel.filters import aim_allpass, allpass, crossover
+from synth.kernel.filters import aim_allpass, allpass, allpass_response, crossover, plus_crossover
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_ports, quantize_ports, scatter
 from synth.kernel.lanes import (
@@ -31,10 +31,10 @@ from synth.kernel.lanes import (
 )
 from synth.kernel.layout import GLIDE, LANES, PERIOD, RAMP, REALS, TURN, WORDS, record
 from synth.kernel.lips import COUPLING, LIPS, LOUD, aim_lips, buzz, plus_lips
-from synth.kernel.maths import angle, blend, clamp, exp, exp2, sine, smoothstep, warp
+from synth.kernel.maths import angle, blend, clamp, exp, exp2, sine, smoothstep, times, warp
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
-from synth.kernel.walls import WALL_FILTER, aim_wall, along_wall, plus_wall, times
+from synth.kernel.walls import WALL_FILTER, aim_wall, along_wall, plus_wall, wall_response
 from synth.kernel.words import tuning_allpass
 from synth.models.brass import BRASS, STRETCHES
 from synth.models.horn import HORN, SOUND_SPEED
@@ -186,14 +186,15 @@ def control(kernel: Record, group: Record, brass: Record) -> Reals:
             design = _design_in(kernel.patches[group.patch[lane]].design)[0]
             horn.cut(brass.horn, design, controls.options[LENGTH][lane] != 0, kernel.rate, lane)
 
-    real, imaginary, slenderness = horn.aim_horn(brass.horn, frequency, kernel.rate, group)
+    loop = horn.aim_horn(brass.horn, frequency, kernel.rate, group)
     metres = SOUND_SPEED * where(own, brass.horn.lead * (1 / kernel.rate), 0.9 / maximum(hz, 30.0))
     radius = brass.horn.radius * horn.METRES_A_RADIUS
-    slenderness += values[horn.WALL_LOSS] * metres / maximum(radius, where(own, 0.0, _NARROWEST_SLIDE))
-    loop = times((real, imaginary), aim_wall(brass.wall, slenderness, frequency, kernel.rate, group))
+    slenderness = values[horn.WALL_LOSS] * metres / maximum(radius, where(own, 0.0, _NARROWEST_SLIDE))
+    aim_wall(brass.wall, brass.horn.unwalled + slenderness, kernel.rate, group)
+    loop = times(loop, wall_response(brass.wall, frequency))
     taper = 1.0 / (_TAPER * maximum(frequency, 100.0 / kernel.rate))
     aim_allpass(brass.coefficients.taper, taper, group)
-    loop = times(loop, horn.allpass_response(taper * frequency))
+    loop = times(loop, allpass_response(taper * frequency))
 
     scoop = exp2(values[SCOOP] * (-1 / 1200) * exp(controls.age * (-1 / _SCOOP_SECONDS)))
     loss = 1.0 - sqrt(loop[0] * loop[0] + loop[1] * loop[1])
@@ -210,9 +211,7 @@ def control(kernel: Record, group: Record, brass: Record) -> Reals:
 @routine
 def start(kernel: Record, group: Record, brass: Record, memory: Row, lane: int) -> None:
     """The air in the bore is still."""
-    cells = delay.cells_of(memory, 0, kernel.line_length)
-    for first in range(-int(brass.length.samples.value[lane]) - delay.TAPS, 0, LANES):
-        delay.load(brass.line, cells, lane, group.head + first, -first, every(0.0))
+    delay.still(delay.cells_of(memory, 0, kernel.line_length), brass.length, lane, group.head)
 
 
 @inline
@@ -229,7 +228,7 @@ def _blow(kernel: Record, group: Record, brass: Record, frames: int) -> None:
 
 
 @inline
-def _travel(brass: Record, cells: Row, head: int, first: bool) -> Words:
+def _travel(brass: Record, cells: Row, head: int) -> Words:
     """Read the line sooner where its wave is high. The read point slows smoothly, and never turns back."""
     haste = (glide_on(brass.steepening) * brass.crest - brass.gained) * brass.sharpness
     haste /= 1.0 + haste * where(haste < 0.0, -2.2, 0.4)
@@ -240,7 +239,7 @@ def _travel(brass: Record, cells: Row, head: int, first: bool) -> Words:
     samples = brass.length.samples
     samples.step = 1.0 - power
     samples.value = glide_on(brass.slide.samples) - brass.gained - samples.step
-    wave = delay.read(brass.line, cells, brass.length, head, delay.move(brass.length, first))
+    wave = delay.read(brass.line, cells, brass.length, head, delay.move(brass.length))
     taps, share = brass.line.taps, samples.value - floor(samples.value)
     brass.crest = blend(to_reals(taps[delay.REACH - 1]), to_reals(taps[delay.REACH]), share) * (1 / LOUD)
     return wave
@@ -258,6 +257,8 @@ def _sound(kernel: Record, group: Record, brass: Record, memory: Row, frames: in
     lineless = own & (brass.horn.lead == 0.0)
     moving = is_moving(coefficients) or is_moving(brass.lips.ports) or is_moving(brass.wall.shelves)
     changing = horn.is_changing(brass.horn, span)
+    delay.first_mode(brass.length, group)
+    delay.begin(brass.line, cells, brass.length, group.head, delay.SLIDING)
     for frame in range(frames):
         if moving:
             advance_all(coefficients)
@@ -266,7 +267,7 @@ def _sound(kernel: Record, group: Record, brass: Record, memory: Row, frames: in
         if changing:
             horn.change(brass.horn, span)
         head = group.head + frame
-        travelled = _travel(brass, cells, head, frame == 0)
+        travelled = _travel(brass, cells, head)
         escaping = horn.sound_horn(brass.horn, span, group.alive)
         leaving = buzz(brass.lips, brass.signal[frame], brass.muscle[frame], waves[0])
         if kernel.resonating:  # a flow into the mouthpiece, whose pressure is heard
@@ -277,7 +278,7 @@ def _sound(kernel: Record, group: Record, brass: Record, memory: Row, frames: in
         travelled, brass.tuning = tuning_allpass(group, coefficients.tuning, travelled, brass.tuning)
         wave = along_wall(brass.wall, where(lineless, leaving, travelled))
         tapered, brass.taper = allpass(coefficients.taper, where(own, 0, wave), brass.taper)
-        waves[0], brass.signal[frame] = where(own, wave, tapered), escaping
+        waves[0], brass.signal[frame] = saturate(where(own, wave, tapered)), escaping
 
 
 @inline
@@ -308,7 +309,8 @@ def run(kernel: Record, group: Record, brass: Record, memory: Row, frames: int) 
 @routine
 def stored_energy(kernel: Record, brass: Record) -> Energy:
     energy = horn.plus_horn(delay.plus_line(no_energy(), brass.line), brass.horn)
-    for wave in (brass.tuning, brass.taper, brass.tone[0], brass.tone[1], brass.mute[0], brass.mute[1]):
+    energy = plus_crossover(plus_crossover(energy, brass.tone[0]), brass.tone[1])
+    for wave in (brass.tuning, brass.taper, brass.mute[0], brass.mute[1]):
         energy = plus_wave(energy, wave)
     return plus_wall(plus_lips(energy, brass.lips), brass.wall)
 

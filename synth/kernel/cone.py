@@ -12,8 +12,17 @@ its whole length, and the reed shuts once a cycle, for as long as a wave takes t
 import math
 
 from synth.kernel import breath, delay, halfband, pipe
-from synth.kernel.arithmetic import NOMINAL, ONE, WAVE_MAX, Energy, no_energy, plus_wave, settle, word
-from synth.kernel.filters import aim_allpass, crossover
+from synth.kernel.arithmetic import (
+    NOMINAL,
+    ONE,
+    WAVE_MAX,
+    Energy,
+    no_energy,
+    saturate,
+    settle,
+    word,
+)
+from synth.kernel.filters import aim_allpass, crossover, plus_crossover
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn, turn
 from synth.kernel.lanes import (
@@ -29,9 +38,9 @@ from synth.kernel.lanes import (
     to_words,
     where,
 )
-from synth.kernel.layout import LEDGER_SPLIT, RAMP, REALS, TURN, WORDS, record
+from synth.kernel.layout import RAMP, REALS, TURN, WORDS, record
 from synth.kernel.maths import blend, clamp, exp, exp2, sine, smoothstep, warp
-from synth.kernel.memory import Record, Row, count
+from synth.kernel.memory import Record, Row
 from synth.kernel.pictures import copy_turn
 from synth.kernel.ramps import advance_all, aim, aim_glide, glide_on, is_moving
 from synth.kernel.reed import reed_reflect
@@ -199,7 +208,7 @@ def _mouthpiece_twice(
     return (
         halfband.downsample(samplers[_AT_REED], first, second),
         halfband.downsample(samplers[_HEARD], first_heard, second_heard),
-        halfband.downsample(samplers[_PAST_REED], earlier, later),
+        halfband.downsample(samplers[_PAST_REED], saturate(earlier), saturate(later)),
     )
 
 
@@ -217,8 +226,8 @@ def _sound(kernel: Record, group: Record, cone: Record, memory: Row, frames: int
     coefficients, bore = cone.coefficients, cone.pipe
     long_cells = delay.cells_of(memory, _LONG, kernel.line_length)
     short_cells = delay.cells_of(memory, _SHORT, kernel.line_length)
-    long_mode = delay.first_mode(bore.spans[_LONG].length, group)
-    short_mode = delay.first_mode(bore.spans[_SHORT].length, group)
+    long_mode = pipe.begin(group, bore, _LONG, long_cells)
+    short_mode = pipe.begin(group, bore, _SHORT, short_cells)
     moving = is_moving(coefficients) or is_moving(bore.turns)
     oversampled = busy = group.controls.options[OVERSAMPLING] != 0
     for index in range(3):
@@ -239,7 +248,7 @@ def _sound(kernel: Record, group: Record, cone: Record, memory: Row, frames: int
             passing = where(oversampled, twice[2], passing)
         long, short = turn(coefficients.junction, leaving, passing)
         long, _, bore.end = crossover(bore.turns.end, long, bore.end)
-        delay.write(bore.spans[_LONG].line, long_cells, group.head + frame, -long)
+        delay.write(bore.spans[_LONG].line, long_cells, group.head + frame, -saturate(long))
         delay.write(bore.spans[_SHORT].line, short_cells, group.head + frame, -short)
         _, bore.signal[frame], cone.bell = crossover(coefficients.bell, heard, cone.bell)
 
@@ -253,15 +262,8 @@ def run(kernel: Record, group: Record, cone: Record, memory: Row, frames: int) -
 
 @routine
 def stored_energy(kernel: Record, cone: Record) -> Energy:
-    energy = plus_wave(pipe.plus_pipe(no_energy(), cone.pipe), cone.bell)
-    # Rounded up one by one, the halves could seem to rise as a unit moved between them.
-    twice = no_energy()
-    for index in range(3):
-        sampler = cone.oversamplers[index]
-        for section in range(count(sampler.up)):
-            twice = plus_wave(plus_wave(twice, sampler.up[section]), sampler.down[section])
-    low = (((twice[0] & 1) << LEDGER_SPLIT) + twice[1] + 1) >> 1
-    return energy[0] + (twice[0] >> 1), energy[1] + low, energy[2] + twice[2]
+    energy = plus_crossover(pipe.plus_pipe(no_energy(), cone.pipe), cone.bell)
+    return halfband.plus_oversamplers(energy, cone.oversamplers)
 
 
 @inline

@@ -8,23 +8,29 @@ that would overdraw the ledger gives nothing. The ledger, not the cells, is the 
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, saturate, whole_part
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from synth.kernel.arithmetic import LOW_MASK, ONE, WAVE_MAX, Energy, saturate, whole_part
 from synth.kernel.filters import allpass_lag
 from synth.kernel.jit import inline
 from synth.kernel.lanes import (
+    Ints,
     Reals,
     Words,
+    bit_pattern,
     bits_of,
+    every,
     floor,
     mask_of,
     maximum,
+    nearest_words,
+    rarely,
     sqrt,
     to_reals,
     to_words,
     where,
-    widen,
 )
-from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, REALS, WORDS, record
+from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, PERIOD, REALS, WORDS, record
 from synth.kernel.maths import blend, clamp, sine
 from synth.kernel.memory import Record, Row, count, gather, row_at
 from synth.kernel.ramps import aim_glide, glide_on
@@ -36,16 +42,28 @@ _FASTEST_GROWTH, _FASTEST_SHRINK = 0.5, 1.0
 # The tuning allpass takes the part of a sample that is left over, from this much up. Around here it adds
 # least dispersion, and its pole is still well inside the unit circle.
 _LEAST_REMAINDER = 0.15
+# Of the first three taps. The others' are the same in reverse, and negated.
 _LAGRANGE_SCALES = tuple(
-    ONE / math.prod(tap - other for other in range(TAPS) if other != tap) for tap in range(TAPS)
+    ONE / math.prod(tap - other for other in range(TAPS) if other != tap) for tap in range(REACH)
 )
+_LARGEST = 2**63 - 1
+assert PERIOD * WAVE_MAX**2 <= _LARGEST  # so the squares of one run can be summed in one integer
 
 # A length may be shared by several lines.
 LENGTH = record(samples=GLIDE, remainder=REALS, whole=INTS, weights=(WORDS, TAPS))
-LINE = record(high=INTS, low=INTS, lap_credit=INTS, lap_start=REALS, taps=(WORDS, TAPS))
+ENERGY = record(high=INTS, low=INTS)
+LINE = record(
+    ledger=ENERGY,  # when the present run began
+    opening=INTS,  # the same in one integer, or the largest if it will not fit
+    written=INTS,  # since then
+    spent=INTS,
+    lap=ENERGY,  # written since the lap began
+    lap_start=REALS,
+    taps=(WORDS, TAPS),
+)
 
-# How a sample is read.
-WHOLE, SLIDING, JUMPING = range(3)
+# A mode says how a sample is read. SLIDING has a bit added for each lane that has passed a whole sample.
+WHOLE, SLIDING = -1, 0
 
 _CELL_BYTES = CELLS.itemsize
 _cells_at = row_at(CELLS)
@@ -84,60 +102,97 @@ def aim_length(length: Record, samples: Reals, ring: int, group: Record) -> None
 
 
 @inline
+def behind(cells: Row, head: int, samples: Ints) -> Words:
+    """What each lane wrote in a ring, its own number of samples before ``head``."""
+    return gather(cells, (head - samples) & (count(cells) - 1))
+
+
+@inline
+def _whole(samples: Reals) -> Ints:
+    """Of a float that is a whole number, and not negative."""
+    return bit_pattern(samples + 2.0**52) & 0xFFFFFFFF
+
+
+@inline
 def first_mode(length: Record, group: Record) -> int:
     """Begin a run of samples. While no lane is bent, all read whole samples and lose no treble."""
     samples = length.samples.value
-    length.whole = widen(to_words(samples))
+    length.whole = _whole(floor(samples))
     bent = (length.samples.step != 0.0) | (floor(samples) != samples)
-    return JUMPING if bits_of(bent) & group.alive else WHOLE
+    return SLIDING if bits_of(bent) & group.alive else WHOLE
 
 
 @inline
-def move(length: Record, first: bool) -> int:
-    """Advance a length that is being interpolated by one sample, and say how to read it."""
+def _add(energy: Record, amount: Ints) -> None:
+    low = energy.low + (amount & LOW_MASK)
+    energy.high += (amount >> LEDGER_SPLIT) + (low >> LEDGER_SPLIT)
+    energy.low = low & LOW_MASK
+
+
+@inline
+def _balance(line: Record) -> None:
+    _add(line.ledger, line.written - line.spent)
+    _add(line.lap, line.written)
+    line.written = line.spent = 0
+
+
+@inline
+def begin(line: Record, cells: Row, length: Record, head: int, mode: int) -> None:
+    """For each line, after ``first_mode``. A run is no longer than PERIOD."""
+    _balance(line)
+    high, low = line.ledger.high, line.ledger.low
+    line.opening = where(high <= _LARGEST >> LEDGER_SPLIT, (high << LEDGER_SPLIT) + low, _LARGEST)
+    for tap in range(0 if mode == WHOLE else TAPS - 1):
+        line.taps[tap] = behind(cells, head + (REACH - 2) - tap, length.whole)
+
+
+@inline
+def move(length: Record) -> int:
+    """Advance a length that is being interpolated by one sample. Gives the mode."""
     samples = maximum(glide_on(length.samples), float(REACH))
     whole = floor(samples)
-    jumped = first or bits_of(widen(to_words(whole)) != length.whole) != 0
-    length.whole = widen(to_words(whole))
+    passed = bits_of(_whole(whole) != length.whole)
+    length.whole = _whole(whole)
 
-    x = samples - whole + (REACH - 1)
-    d0, d1, d2, d3, d4, d5 = x, x - 1.0, x - 2.0, x - 3.0, x - 4.0, x - 5.0
-    near, middle, far = d0 * d1, d2 * d3, d4 * d5
-    gain = sqrt(1.0 - length.samples.step)
-    but_near, but_middle, but_far = gain * middle * far, gain * near * far, gain * near * middle
-    products = (but_near * d1, but_near * d0, but_middle * d3, but_middle * d2, but_far * d5, but_far * d4)
-    for tap in range(TAPS):
-        length.weights[tap] = to_words(floor(products[tap] * _LAGRANGE_SCALES[tap] + 0.5))
-    return JUMPING if jumped else SLIDING
+    x, gain = samples - whole - 0.5, sqrt(1.0 - length.samples.step)  # from the middle of the taps
+    outer, middle, inner = x * x - 6.25, x * x - 2.25, x * x - 0.25
+    others = (middle * inner, outer * inner, outer * middle)
+    for tap in range(REACH):
+        both, reach = (gain * _LAGRANGE_SCALES[tap]) * others[tap], REACH - 0.5 - tap
+        length.weights[tap] = nearest_words(both * (x - reach))
+        length.weights[TAPS - 1 - tap] = nearest_words(both * (-reach - x))
+    return passed
 
 
 @inline
-def _interpolate(line: Record, cells: Row, length: Record, head: int, mode: int) -> Words:
-    newest = head + (REACH - 1) - length.whole
-    wrap = count(cells) - 1
+def _interpolate(line: Record, cells: Row, length: Record, head: int, passed: int) -> Words:
+    newest, taps = head + (REACH - 1), line.taps
     for tap in range(TAPS - 1, 0, -1):
-        line.taps[tap] = line.taps[tap - 1]
-    if mode == JUMPING:
+        taps[tap] = taps[tap - 1]
+    while passed:
+        lane = trailing_zeros(passed)
+        first, passed = newest - length.whole[lane], passed & (passed - 1)
         for tap in range(1, TAPS):
-            line.taps[tap] = gather(cells, (newest - tap) & wrap)
-    line.taps[0] = gather(cells, newest & wrap)
-    exact = length.weights[0] * line.taps[0]
-    for tap in range(1, TAPS):
-        exact += length.weights[tap] * line.taps[tap]
+            taps[tap] = where(mask_of(1 << lane), cells[(first - tap) & (count(cells) - 1)], taps[tap])
+    taps[0] = behind(cells, newest, length.whole)
+    weights, exact = length.weights, every(0)
+    for tap in range(REACH):
+        exact += weights[REACH - 1 - tap] * taps[REACH - 1 - tap] + weights[REACH + tap] * taps[REACH + tap]
     # Toward zero, but sparing whole numbers: an unbent lane beside a bent one must read its cell as it is.
     return saturate(whole_part(exact + ((exact >> 63) & (ONE - 1))))
 
 
 @inline
 def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Words:
-    if mode == WHOLE:
-        wave = gather(cells, (head - length.whole) & (count(cells) - 1))
-    else:
-        wave = _interpolate(line, cells, length, head, mode)
-    wave = where(line.high + ((line.low - wave * wave) >> LEDGER_SPLIT) >= 0, wave, 0)
-    low = line.low - wave * wave
-    line.high += low >> LEDGER_SPLIT
-    line.low = low & LOW_MASK
+    wave = (
+        behind(cells, head, length.whole) if mode == WHOLE else _interpolate(line, cells, length, head, mode)
+    )
+    spent = line.spent + wave * wave
+    overdrawn = spent - line.written > line.opening
+    if bits_of(overdrawn):
+        rarely()  # or each sample would wait for the one before to go all the way round and be written
+        wave, spent = where(overdrawn, 0, wave), where(overdrawn, line.spent, spent)
+    line.spent = spent
     return wave
 
 
@@ -145,19 +200,15 @@ def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Word
 def peek(cells: Row, head: int, samples: Reals) -> Reals:
     """The wave written some samples ago, for the output. It is not spent, so it must not enter a loop."""
     whole = floor(samples)
-    newer, wrap = head - widen(to_words(whole)), count(cells) - 1
-    return blend(
-        to_reals(gather(cells, newer & wrap)), to_reals(gather(cells, (newer - 1) & wrap)), samples - whole
-    )
+    newer, older = behind(cells, head, _whole(whole)), behind(cells, head - 1, _whole(whole))
+    return blend(to_reals(newer), to_reals(older), samples - whole)
 
 
 @inline
 def write(line: Record, cells: Row, head: int, wave: Words) -> None:
-    """Follows each ``read``."""
+    """Follows each ``read``. The wave must not be loose."""
     cells[head & (count(cells) - 1)] = wave
-    square = wave * wave
-    line.low += square
-    line.lap_credit += (square + LOW_MASK) >> LEDGER_SPLIT
+    line.written += wave * wave
 
 
 @inline
@@ -167,12 +218,12 @@ def tighten(line: Record, length: Record, group: Record) -> None:
     Once the read point has passed every cell from before a lap began, the line holds no more than was
     written during that lap.
     """
-    fresh = mask_of(group.fresh)
+    _balance(line)
+    fresh, ledger, lap = mask_of(group.fresh), line.ledger, line.lap
     lapped = mask_of(group.due) & (float(group.head) - line.lap_start > length.samples.value + TAPS) & ~fresh
-    slack = lapped & (line.high + (line.low >> LEDGER_SPLIT) >= line.lap_credit)
-    line.high = where(slack, line.lap_credit, line.high)
-    line.low = where(slack, 0, line.low)
-    line.lap_credit = where(lapped, 0, line.lap_credit)
+    slack = lapped & (ledger.high + ((ledger.low - lap.low) >> LEDGER_SPLIT) >= lap.high)
+    ledger.high, ledger.low = where(slack, lap.high, ledger.high), where(slack, lap.low, ledger.low)
+    lap.high, lap.low = where(lapped, 0, lap.high), where(lapped, 0, lap.low)
     line.lap_start = where(lapped | fresh, float(group.head), line.lap_start)
 
 
@@ -183,9 +234,20 @@ def load(line: Record, cells: Row, lane: int, first: int, most: int, waves: Real
         index = (first + offset) & (count(cells) - 1)
         wave = to_words(where(mask_of(1 << lane), waves[offset], 0.0))
         cells[index] = where(mask_of(1 << lane), wave, cells[index])
-        line.high, line.low, _ = plus_wave((line.high, line.low, line.low), wave)
+        _add(line.ledger, wave * wave)
+
+
+@inline
+def still(cells: Row, length: Record, lane: int, head: int) -> None:
+    """Leave a fresh lane's line at rest, whatever its last note left in the cells."""
+    for index in range(head - int(length.samples.value[lane]) - TAPS, head):
+        place = index & (count(cells) - 1)
+        cells[place] = where(mask_of(1 << lane), 0, cells[place])
 
 
 @inline
 def plus_line(energy: Energy, line: Record) -> Energy:
-    return energy[0] + line.high + (line.low >> LEDGER_SPLIT), energy[1] + (line.low & LOW_MASK), energy[2]
+    gained, ledger = line.written - line.spent, line.ledger
+    low = ledger.low + (gained & LOW_MASK)
+    high = ledger.high + (gained >> LEDGER_SPLIT) + (low >> LEDGER_SPLIT)
+    return energy[0] + high, energy[1] + (low & LOW_MASK), energy[2]

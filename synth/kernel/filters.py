@@ -1,25 +1,26 @@
-"""First-order filters made of rotations, so that they stay passive while they move.
+"""First-order filters that stay passive while they move.
 
-Frequencies here are warped: ``maths.warp`` of hertz. Each filter stores one wave.
+Frequencies here are warped: ``maths.warp`` of hertz. Each filter stores one wave. It takes a wave that may be
+loose, as ``arithmetic`` explains, and gives a loose one.
 """
 
-import math
-
-from synth.kernel.arithmetic import ONE, settle, word
+from synth.kernel.arithmetic import ONE, Energy, plus_wave, saturate, settle, truncate, truncate_half
 from synth.kernel.jit import inline
-from synth.kernel.junctions import aim_turn, turn
-from synth.kernel.lanes import Reals, Words, every, sqrt
-from synth.kernel.maths import angle
+from synth.kernel.junctions import RADIUS, aim_turn, loose_turn
+from synth.kernel.lanes import Reals, Words, every, nearest_words, sqrt, to_reals, where
+from synth.kernel.maths import Complex, angle
 from synth.kernel.memory import Record
+from synth.kernel.ramps import aim_straight
 
-_ROOT_HALF = math.isqrt(ONE**2 // 2)
+_SCALE = RADIUS - 3.0  # rounding the four entries of a matrix can add 1 to its norm
+_BOUND = (RADIUS - 1.0) ** 2  # a unit short, which is a million times the error of the doubles that test it
 
 
 @inline
 def allpass(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words]:
     """A junction whose far side is one sample of delay. Gives the output and the wave to store."""
-    stored, output = turn(coefficients, wave, stored)
-    return output, stored
+    stored, output = loose_turn(coefficients, wave, stored)
+    return output, saturate(stored)
 
 
 @inline
@@ -30,40 +31,88 @@ def aim_allpass(coefficients: Record, delay: Reals, group: Record) -> None:
 
 
 @inline
+def allpass_response(ratio: Reals) -> Complex:
+    """``ratio`` is the warped frequency times the delay."""
+    scale = 1.0 / (1.0 + ratio * ratio)
+    return (1.0 - ratio * ratio) * scale, -2.0 * ratio * scale
+
+
+@inline
 def allpass_lag(delay: Reals, frequency: Reals) -> Reals:
     return 2.0 * angle(every(1.0), delay * frequency)
 
 
 @inline
 def crossover(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words, Words]:
-    """Split a wave's power into lowpass and highpass about an allpass's corner. Then the wave to store."""
-    root_half = word(_ROOT_HALF)  # a rotation by 45 degrees on either side of the allpass
-    half = settle(root_half * wave)
-    turned, stored = allpass(coefficients, half, stored)
-    return settle(root_half * (half + turned)), settle(root_half * (half - turned)), stored
+    """Split a wave's power into lowpass and highpass about an allpass's corner. Then the wave to store.
+
+    Half of the wave is allpassed, and added to the other half or taken from it, exactly. So the stored wave
+    is at half scale too, and holds twice its square.
+    """
+    s, c, doubled = coefficients.s.value, coefficients.c.value, stored + stored
+    returning = c * doubled
+    low, high = (ONE + s) * wave + returning, (ONE - s) * wave - returning
+    return truncate_half(low), truncate_half(high), saturate(truncate_half(c * wave - s * doubled))
+
+
+@inline
+def plus_crossover(energy: Energy, stored: Words) -> Energy:
+    high, low, _ = plus_wave(energy, stored)
+    return plus_wave((high, low, energy[2]), stored)
 
 
 @inline
 def shelf(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words]:
-    """A loss that grows with frequency: part of the wave goes round by an allpass, and cancels the rest."""
-    direct, aside = turn(coefficients.split, wave, word(0))
-    aside, stored = allpass(coefficients.allpass, aside, stored)
-    _, kept = turn(coefficients.join, aside, direct)
-    return kept, stored
+    """A loss that grows with frequency: part of the wave goes round by an allpass, and cancels the rest.
+
+    Those three rotations are multiplied out, into one matrix that can lengthen no pair of waves.
+    """
+    output = truncate(coefficients.direct.value * wave + coefficients.outward.value * stored)
+    return output, settle(coefficients.inward.value * wave + coefficients.kept.value * stored)
+
+
+@inline
+def quantize_shelf(gain: Reals, treble: Reals, corner: Reals) -> tuple[Words, Words, Words, Words]:
+    """``gain`` at low frequencies, and ``treble`` times that far above ``corner``. Both are at most 1.
+
+    The norm of the matrix of integers is checked, and one that fails lets nothing through.
+    """
+    scale = _SCALE / (1.0 + corner)
+    outward = sqrt(2.0 * (1.0 - treble) * corner) * scale
+    direct, inward = nearest_words(gain * (treble + corner) * scale), nearest_words(gain * outward)
+    outward, kept = nearest_words(outward), nearest_words((1.0 - corner) * scale)
+
+    a, b, c, d = to_reals(direct), to_reals(outward), to_reals(inward), to_reals(kept)
+    first, second, both = _BOUND - (a * a + c * c), _BOUND - (b * b + d * d), a * b + c * d
+    passive = (first > 0.0) & (first * second > both * both)
+    return (
+        where(passive, direct, 0),
+        where(passive, outward, 0),
+        where(passive, inward, 0),
+        where(passive, kept, 0),
+    )
 
 
 @inline
 def aim_shelf(coefficients: Record, gain: Reals, treble: Reals, corner: Reals, group: Record) -> None:
-    """``gain`` at low frequencies, and ``treble`` times that far above ``corner``. Both are at most 1."""
-    s, c = sqrt(0.5 - 0.5 * treble), sqrt(0.5 + 0.5 * treble)
-    aim_turn(coefficients.split, gain * s, gain * c, group)
-    aim_allpass(coefficients.allpass, 1.0 / corner, group)
-    aim_turn(coefficients.join, s, c, group)
+    direct, outward, inward, kept = quantize_shelf(gain, treble, corner)
+    aim_straight(coefficients.direct, direct, group)
+    aim_straight(coefficients.outward, outward, group)
+    aim_straight(coefficients.inward, inward, group)
+    aim_straight(coefficients.kept, kept, group)
 
 
 @inline
-def shelf_response(treble: Reals, corner: Reals, frequency: Reals) -> tuple[Reals, Reals]:
-    """The real and imaginary parts of a shelf's response, at unit gain."""
+def set_shelf(coefficients: Record, gain: Reals, treble: Reals, corner: Reals) -> None:
+    """For one that does not ramp."""
+    entries = quantize_shelf(gain, treble, corner)
+    coefficients.direct.value, coefficients.outward.value = entries[0], entries[1]
+    coefficients.inward.value, coefficients.kept.value = entries[2], entries[3]
+
+
+@inline
+def shelf_response(treble: Reals, corner: Reals, frequency: Reals) -> Complex:
+    """At unit gain."""
     ratio = frequency / corner
     scale = 1.0 / (1.0 + ratio * ratio)
     return (1.0 + treble * ratio * ratio) * scale, (treble - 1.0) * ratio * scale

@@ -18,15 +18,14 @@ from synth.kernel.arithmetic import (
     ONE,
     Energy,
     no_energy,
-    plus_wave,
     saturate,
     settle,
     whole_part,
     word,
 )
-from synth.kernel.filters import aim_allpass, crossover
+from synth.kernel.filters import aim_allpass, crossover, plus_crossover
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import aim_turn, rotate, turn
+from synth.kernel.junctions import aim_turn, loose_rotate, loose_turn
 from synth.kernel.lanes import (
     Mask,
     Reals,
@@ -223,8 +222,8 @@ def _sound(kernel: Record, group: Record, flute: Record, memory: Row, frames: in
     coefficients, bore = flute.coefficients, flute.pipe
     bore_cells = delay.cells_of(memory, _BORE, kernel.line_length)
     jet_cells = delay.cells_of(memory, _JET, kernel.line_length)
-    bore_mode = delay.first_mode(bore.spans[_BORE].length, group)
-    jet_mode = delay.first_mode(bore.spans[_JET].length, group)
+    bore_mode = pipe.begin(group, bore, _BORE, bore_cells)
+    jet_mode = pipe.begin(group, bore, _JET, jet_cells)
     moving, stopped = is_moving(coefficients) or is_moving(bore.turns), group.controls.options[END] != 0
     for frame in range(frames):
         if moving:
@@ -236,12 +235,13 @@ def _sound(kernel: Record, group: Record, flute: Record, memory: Row, frames: in
         _, source, flute.highpass = crossover(coefficients.jet, flow, flute.highpass)
 
         wave = pipe.arrive(group, bore, _BORE, bore_cells, frame, bore_mode)
-        wave, across_jet = rotate(word(_S), word(_C), wave, word(0))
-        wave, from_mouth = rotate(word(_S), word(_C), wave, source)
+        wave, across_jet = loose_rotate(word(_S), word(_C), wave, word(0))
+        wave, from_mouth = loose_rotate(word(_S), word(_C), wave, source)
         wave, from_end, bore.end = crossover(bore.turns.end, wave, bore.end)
-        delay.write(bore.spans[_JET].line, jet_cells, group.head + frame, across_jet)
-        delay.write(bore.spans[_BORE].line, bore_cells, group.head + frame, where(stopped, -wave, wave))
-        bore.signal[frame], _ = turn(coefficients.mix, from_end, from_mouth)
+        head, wave = group.head + frame, saturate(where(stopped, -wave, wave))
+        delay.write(bore.spans[_JET].line, jet_cells, head, saturate(across_jet))
+        delay.write(bore.spans[_BORE].line, bore_cells, head, wave)
+        bore.signal[frame], _ = loose_turn(coefficients.mix, from_end, from_mouth)
 
 
 @routine
@@ -253,7 +253,9 @@ def run(kernel: Record, group: Record, flute: Record, memory: Row, frames: int) 
 
 @routine
 def stored_energy(kernel: Record, flute: Record) -> Energy:
-    return plus_wave(plus_wave(pipe.plus_pipe(no_energy(), flute.pipe), flute.lowpass), flute.highpass)
+    return plus_crossover(
+        plus_crossover(pipe.plus_pipe(no_energy(), flute.pipe), flute.lowpass), flute.highpass
+    )
 
 
 @inline

@@ -6,13 +6,13 @@ is a Hilbert pair. ``synth.filters`` designed the coefficients, which belong to 
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, settle, word
+from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, saturate, settle, word
 from synth.kernel.filters import allpass_lag
 from synth.kernel.jit import inline
-from synth.kernel.junctions import rotate
+from synth.kernel.junctions import loose_rotate
 from synth.kernel.lanes import Ints, Mask, Reals, Words, every
 from synth.kernel.layout import HILBERT_SECTIONS, LEDGER_SPLIT, WORDS, record
-from synth.kernel.memory import Record, Row
+from synth.kernel.memory import Record, Row, count
 
 # Transition bands of a tenth and of a thousandth of the rate.
 HALF_BAND = (0.07986643, 0.28382934, 0.54532365, 0.83441189)
@@ -49,13 +49,14 @@ OVERSAMPLER = record(up=(WORDS, _SECTIONS), down=(WORDS, _SECTIONS))
 def _chain(rotations: tuple[tuple[int, int], ...], stored: Row, first: int, wave: Words) -> Words:
     for index in range(first, len(rotations), 2):
         s, c = rotations[index]
-        stored[index], wave = rotate(word(s), word(c), wave, stored[index])
+        kept, wave = loose_rotate(word(s), word(c), wave, stored[index])
+        stored[index] = saturate(kept)
     return wave
 
 
 @inline
 def upsample(oversampler: Record, wave: Words) -> tuple[Words, Words]:
-    """Two waves in turn. Each lasts half a sample, and so holds half the energy."""
+    """Two loose waves in turn. Each lasts half a sample, and so holds half the energy."""
     return _chain(_HALF_BAND, oversampler.up, 0, wave), _chain(_HALF_BAND, oversampler.up, 1, wave)
 
 
@@ -91,10 +92,13 @@ def holds_waves(oversampler: Record) -> Mask:
 
 
 @inline
-def plus_oversampler(energy: Energy, oversampler: Record) -> Energy:
-    """Half of its squares. Rounded up, the total still never rises, and is zero only when they are."""
-    half = (_squares(oversampler) + 1) >> 1
-    return energy[0] + (half >> LEDGER_SPLIT), energy[1] + (half & LOW_MASK), energy[2]
+def plus_oversamplers(energy: Energy, oversamplers: Row) -> Energy:
+    """Half of their squares, rounded up once: the total still never rises, and is zero only when they are."""
+    high, low = every(0), every(1)
+    for index in range(count(oversamplers)):
+        squares = _squares(oversamplers[index])
+        high, low = high + (squares >> (LEDGER_SPLIT + 1)), low + (squares & (2 * LOW_MASK + 1))
+    return energy[0] + high, energy[1] + (low >> 1), energy[2]
 
 
 @inline

@@ -7,16 +7,17 @@ wave for the bell in that section however far the other lanes go on.
 import math
 
 from synth.kernel import pictures, tube
-from synth.kernel.arithmetic import NOMINAL, Energy, plus_wave
-from synth.kernel.filters import aim_allpass, allpass, crossover
+from synth.kernel.arithmetic import NOMINAL, Energy, plus_wave, saturate
+from synth.kernel.causes import causes_record, have_changed
+from synth.kernel.filters import aim_allpass, allpass, allpass_response, crossover, plus_crossover
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn
 from synth.kernel.lanes import Reals, Words, bits_of, every, mask_of, maximum, to_reals, where
 from synth.kernel.layout import INTS, LANES, REALS, TURN, WORDS, record
-from synth.kernel.maths import blend, smoothstep, with_lane
+from synth.kernel.maths import Complex, blend, smoothstep, times, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, is_moving
-from synth.kernel.walls import WALL_FILTER, Complex, aim_wall, along_wall, plus_wall, times
+from synth.kernel.walls import WALL_FILTER, aim_wall, along_wall, plus_wall, wall_response
 from synth.models.brass import BRASS, STRETCH, STRETCHES
 from synth.models.horn import END_CORRECTION, MOST_SECTIONS, RIM, SOUND_SPEED, STEPS
 
@@ -40,6 +41,10 @@ HORN = record(
     lead=REALS,  # samples left for the delay line at the bore's own length, or 0
     rim_delay=REALS,
     gain=REALS,
+    aimed=causes_record(8),
+    bell_delay=REALS,
+    unwalled=REALS,  # the slenderness that no wall of its own stands for
+    reflections=(REALS, MOST_SECTIONS + 2),  # that its junctions are aimed at
     walls=(WALL_FILTER, STRETCHES),
     shape=tube.shape_record(MOST_SECTIONS + 2),
     tube=tube.tube_record(MOST_SECTIONS + 2),
@@ -111,15 +116,12 @@ def _radius(horn: Record, values: Row, index: int, metres: float) -> Reals:
 
 
 @inline
-def allpass_response(ratio: Reals) -> Complex:
-    """``ratio`` is the warped frequency times the delay."""
-    scale = 1.0 / (1.0 + ratio * ratio)
-    return (1.0 - ratio * ratio) * scale, -2.0 * ratio * scale
+def _has_wall(index: int, span: int) -> bool:
+    return index % STRETCH == 0 and index // STRETCH < stretches_in(span)
 
 
 @routine
-def aim_horn(horn: Record, frequency: Reals, rate: float, group: Record) -> tuple[Reals, Reals, Reals]:
-    """Gives the reflectance at a frequency, and the slenderness that no wall of the horn's own stands for."""
+def _shape(horn: Record, rate: float, group: Record) -> None:
     values, span, metres = group.controls.values, span_of(horn, group.alive), 0.5 * SOUND_SPEED / rate
     rim_radius = every(1.0)
     for lane in range(LANES):
@@ -127,37 +129,57 @@ def aim_horn(horn: Record, frequency: Reals, rate: float, group: Record) -> tupl
             last = _radius(horn, values, horn.sections[lane] - 1, metres)
             rim_radius = with_lane(rim_radius, lane, last[lane])
     # Not warped, for a narrow end has its corner near the top of the band, and must be right far below it.
-    corner = SOUND_SPEED / (4 * END_CORRECTION * METRES_A_RADIUS * rate) / rim_radius
-    aim_allpass(horn.end.bell, 1.0 / corner, group)
+    horn.bell_delay = rim_radius * (4 * END_CORRECTION * METRES_A_RADIUS * rate / SOUND_SPEED)
+    aim_allpass(horn.end.bell, horn.bell_delay, group)
     aim_allpass(horn.end.rim, horn.rim_delay, group)
-    turned = allpass_response(frequency / corner)
-    load = times((-0.5 - 0.5 * turned[0], -0.5 * turned[1]), allpass_response(frequency * horn.rim_delay))
 
-    steps, delay = tube.steps_of(values, REFLECTIONS, 1.0, horn.count - 2.0), allpass_response(frequency)
-    back, right, slenderness = load, rim_radius, every(0.0)
+    steps, right, slenderness = (
+        tube.steps_of(values, REFLECTIONS, 1.0, horn.count - 2.0),
+        rim_radius,
+        every(0.0),
+    )
     a_section = values[WALL_LOSS] * (2 * metres / METRES_A_RADIUS)
     for index in range(span - 1, -1, -1):
         inside = horn.sections > index
         right = where(inside, right, rim_radius)
-        back = times((where(inside, back[0], load[0]), where(inside, back[1], load[1])), delay)
         slenderness += where(inside, a_section / right, 0.0)
-        if index % STRETCH == 0 and index // STRETCH < stretches_in(span):
+        if _has_wall(index, span):
             walled = horn.reach > index + STRETCH // 2
-            wall = aim_wall(
-                horn.walls[index // STRETCH], where(walled, slenderness, 0.0), frequency, rate, group
-            )
-            back, slenderness = times(back, wall), where(walled, 0.0, slenderness)
+            aim_wall(horn.walls[index // STRETCH], where(walled, slenderness, 0.0), rate, group)
+            slenderness = where(walled, 0.0, slenderness)
         if index:
             left = _radius(horn, values, index - 1, metres)
             s, c = tube.reflection(left, right * tube.step_at(steps, index))
             closing = where(horn.sections == index, 1.0, 0.0)
             aim_turn(horn.tube.junctions.at[index], where(inside, s, closing), where(inside, c, 0.0), group)
-            real, imaginary = 1.0 + s * back[0], s * back[1]
-            scale = 1.0 / (real * real + imaginary * imaginary)
-            back = times((s + back[0], back[1]), (real * scale, -imaginary * scale))
-            back = where(inside, back[0], load[0]), where(inside, back[1], load[1])
-            right = left
-    return back[0], back[1], slenderness
+            horn.reflections[index], right = where(inside, s, 0.0), left
+    horn.unwalled = slenderness
+
+
+@routine
+def aim_horn(horn: Record, frequency: Reals, rate: float, group: Record) -> Complex:
+    """Gives the reflectance at a frequency."""
+    values, span = group.controls.values, span_of(horn, group.alive)
+    causes = (values[FLARE], values[MUTE], values[WALL_LOSS], horn.shape.fade)
+    changed = have_changed(horn.aimed, causes + tube.added_reflections(values, REFLECTIONS), group)
+    if changed or is_changing(horn, span):
+        _shape(horn, rate, group)
+
+    turned, crossing = allpass_response(frequency * horn.bell_delay), allpass_response(frequency)
+    back = times((-0.5 - 0.5 * turned[0], -0.5 * turned[1]), allpass_response(frequency * horn.rim_delay))
+    onward = every(1.0), every(0.0)
+    for index in range(span - 3, -1, -1):
+        inside = horn.sections > index
+        back = times(back, (where(inside, crossing[0], 1.0), where(inside, crossing[1], 0.0)))
+        if _has_wall(index, span):
+            walled, wall = (
+                horn.reach > index + STRETCH // 2,
+                wall_response(horn.walls[index // STRETCH], frequency),
+            )
+            back = times(back, (where(walled, wall[0], 1.0), where(walled, wall[1], 0.0)))
+        onward, back = tube.carry_back(onward, back, horn.reflections[index])
+    scale = 1.0 / (onward[0] * onward[0] + onward[1] * onward[1])
+    return times(back, (onward[0] * scale, -onward[1] * scale))
 
 
 @inline
@@ -184,9 +206,8 @@ def sound_horn(horn: Record, span: int, alive: int) -> Words:
     for stretch in range(stretches_in(span)):
         index = stretch * STRETCH + STRETCH // 2
         walled = horn.reach > index
-        waves[index] = where(
-            walled, along_wall(horn.walls[stretch], where(walled, waves[index], 0)), waves[index]
-        )
+        damped = saturate(along_wall(horn.walls[stretch], where(walled, waves[index], 0)))
+        waves[index] = where(walled, damped, waves[index])
 
     last = span - 3
     alike = bits_of(horn.sections != last + 1) & alive == 0
@@ -195,6 +216,7 @@ def sound_horn(horn: Record, span: int, alive: int) -> Words:
         arriving = where(mask_of(1 << lane), waves[max(horn.sections[lane] - 1, 0)], arriving)
     arriving, horn.rim = allpass(horn.end.rim, arriving, horn.rim)
     reflected, escaping, horn.bell = crossover(horn.end.bell, arriving, horn.bell)
+    reflected = saturate(reflected)
     for lane in range(1 if alike else LANES):
         index = last if alike else max(horn.sections[lane] - 1, 0)
         waves[index] = where(mask_of(alive if alike else alive & 1 << lane), -reflected, waves[index])
@@ -204,7 +226,7 @@ def sound_horn(horn: Record, span: int, alive: int) -> Words:
 @inline
 def plus_horn(energy: Energy, horn: Record) -> Energy:
     span = min(span_of(horn, (1 << LANES) - 1), MOST_SECTIONS + 2)
-    energy = tube.plus_tube(plus_wave(plus_wave(energy, horn.rim), horn.bell), horn.tube, span)
+    energy = tube.plus_tube(plus_crossover(plus_wave(energy, horn.rim), horn.bell), horn.tube, span)
     for index in range(stretches_in(span)):
         energy = plus_wall(energy, horn.walls[index])
     return energy

@@ -1,6 +1,7 @@
 """One kernel's memory, and the call that runs it."""
 
 import mmap
+from ctypes import addressof, c_char
 
 import numpy as np
 
@@ -91,7 +92,8 @@ class Instance:
         out = np.empty((frames, 2), np.float32)
         address = events.ctypes.data if len(events) else 0
         in_address = 0 if samples is None else samples.ctypes.data
-        if self._process(self.address, address, len(events), in_address, out.ctypes.data, frames) < 0:
+        out_address = addressof(c_char.from_buffer(out)) if frames else 0  # quicker than ``out.ctypes``
+        if self._process(self.address, address, len(events), in_address, out_address, frames) < 0:
             raise IndexError("the kernel failed a bounds check")
         return out
 

@@ -9,8 +9,8 @@ from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import MARGIN, aim
 
 MAX_PORTS = 7  # with more at full scale, an N-port's common term could outgrow its word
-_RADIUS = ONE - MARGIN
-_SCALE = float(_RADIUS - 1)
+RADIUS = ONE - MARGIN
+_SCALE = float(RADIUS - 1)
 
 
 @inline
@@ -29,11 +29,22 @@ def turn(coefficients: Record, right: Words, left: Words) -> tuple[Words, Words]
 
 
 @inline
+def loose_rotate(s: Words, c: Words, right: Words, left: Words) -> tuple[Words, Words]:
+    """``rotate``, for waves that go straight on to another junction."""
+    return truncate(c * right - s * left), truncate(s * right + c * left)
+
+
+@inline
+def loose_turn(coefficients: Record, right: Words, left: Words) -> tuple[Words, Words]:
+    return loose_rotate(coefficients.s.value, coefficients.c.value, right, left)
+
+
+@inline
 def quantize_turn(s: Reals, c: Reals) -> tuple[Words, Words]:
     """Coefficients for ``rotate``. The integers are checked, not the floats that they came from."""
     sane = (abs(s) < 1.5) & (abs(c) < 1.5)
     whole_s, whole_c = to_words(where(sane, s, 0.0) * _SCALE), to_words(where(sane, c, 0.0) * _SCALE)
-    inside = whole_s * whole_s + whole_c * whole_c <= _RADIUS**2
+    inside = whole_s * whole_s + whole_c * whole_c <= RADIUS**2
     return where(inside, whole_s, 0), where(inside, whole_c, 0)
 
 
@@ -79,7 +90,7 @@ def quantize_ports(shares: tuple[Reals, ...]) -> tuple[Words, ...]:
         gammas = tuple_setitem(gammas, port, gamma)
         norm += (gamma * gamma + 3) >> 2
     for port in range(len(shares)):
-        gammas = tuple_setitem(gammas, port, where(norm <= _RADIUS**2 // 2, gammas[port], 0))
+        gammas = tuple_setitem(gammas, port, where(norm <= RADIUS**2 // 2, gammas[port], 0))
     return gammas
 
 

@@ -27,6 +27,9 @@ Mask: TypeAlias = Any
 
 _I32 = ir.IntType(32)
 _NARROW = ir.VectorType(_I32, LANES)
+# From this size a double's last bit is a unit, so its low half is a word. Converting by way of it keeps each
+# number in its lane, and takes a third of the time that the processor's own conversions do.
+_UNITS, _UNITS_PATTERN = 2.0**52, 0x433 << 52
 
 
 class Vector(types.Type):
@@ -230,11 +233,22 @@ def _sum(builder: Any, x: Any) -> Any:
     return builder.extract_element(x, _I32(0))
 
 
+def _nearest(builder: Any, x: Any) -> Any:
+    return builder.bitcast(builder.fadd(x, reals.llvm([1.5 * _UNITS] * LANES)), words.llvm)
+
+
+def _real(builder: Any, x: Any) -> Any:
+    low = builder.and_(builder.bitcast(x, ints.llvm), ints.llvm([2**32 - 1] * LANES))
+    raised = builder.bitcast(builder.xor(low, ints.llvm([_UNITS_PATTERN + 2**31] * LANES)), reals.llvm)
+    return builder.fsub(raised, reals.llvm([_UNITS + 2.0**31] * LANES))
+
+
 _BITS = ir.IntType(LANES)
 widen = _conversion(words, ints, _widen)
 narrow = _conversion(ints, words, lambda b, x: b.bitcast(x, words.llvm))  # keeps the low 32 bits
 to_words = _conversion(reals, words, lambda b, x: unpack(b, b.fptosi(x, _NARROW)))  # toward zero
-to_reals = _conversion(words, reals, lambda b, x: b.sitofp(pack(b, x), reals.llvm))
+nearest_words = _conversion(reals, words, _nearest)
+to_reals = _conversion(words, reals, _real)
 bit_pattern = _conversion(reals, ints, lambda b, x: b.bitcast(x, ints.llvm))
 from_bit_pattern = _conversion(ints, reals, lambda b, x: b.bitcast(x, reals.llvm))
 mask_of = _conversion(types.int64, mask, lambda b, x: b.bitcast(b.trunc(x, _BITS), mask.llvm))
@@ -282,3 +296,15 @@ def zeros_for(typer: Any, vectors: Any) -> Any:
     """A tuple of Words as long as another tuple."""
     result = types.UniTuple(words, len(vectors))
     return result(vectors), lambda context, builder, signature, args: context.get_constant_null(result)
+
+
+@intrinsic
+def rarely(typer: Any) -> Any:
+    """Keeps the block that it is in a branch, so that the processor runs on without waiting for the test."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        nothing = ir.FunctionType(ir.VoidType(), [])
+        builder.call(cgutils.get_or_insert_function(builder.module, nothing, "llvm.sideeffect"), [])
+        return context.get_dummy_value()
+
+    return types.none(), emit

@@ -208,7 +208,8 @@ VOICE = record(
 GLIDE = record(value=REALS, step=REALS)
 RAMP = record(value=WORDS, step=WORDS)
 TURN = record(s=RAMP, c=RAMP)
-SHELF = record(split=TURN, allpass=TURN, join=TURN)
+# A first-order filter, as a matrix: from the input and the stored wave, to the output and the wave to store.
+SHELF = record(direct=RAMP, outward=RAMP, inward=RAMP, kept=RAMP)
 RESONATOR = record(mass=WORDS, spring=WORDS, load_port=WORDS, mass_port=WORDS, spring_port=WORDS)
 
 # The voices that share a channel and a patch, and so a body, a volume and a place.
@@ -228,6 +229,7 @@ PART = record(
     resonators=(RESONATOR, BODY_ROWS),
     shared=I64,  # where its model's SHARED record lies, in bytes from the base address, or 0
     shared_rings=I64,
+    placed=I64,  # whether anything is on the side bus
     bus=(REALS, PERIOD),
     side_bus=(REALS, PERIOD),
     middle=(F64, PERIOD),  # the sum of the bus
@@ -350,7 +352,7 @@ ROOM = record(
     decay_goal=F64,
     left=(F64, PERIOD),
     right=(F64, PERIOD),
-    ports=(record(loss=SHELF, stored=WORDS, arriving=WORDS, length=INTS, signs=REALS), ROOM_PORTS),
+    ports=(record(loss=SHELF, stored=WORDS, length=INTS, signs=REALS), ROOM_PORTS),
 )
 
 LIMITER = record(envelope=F64, hold=I64)

@@ -18,11 +18,13 @@ from synth.kernel.lanes import (
     maximum,
     minimum,
     narrow,
+    nearest_words,
     to_reals,
-    to_words,
     where,
     widen,
 )
+
+Complex = tuple[Reals, Reals]
 
 LN2 = math.log(2)
 LOG2E = 1 / LN2
@@ -36,14 +38,18 @@ _TAN_EIGHTH_PI = math.sqrt(2) - 1
 _EXP2 = tuple(LN2**n / math.factorial(n) for n in reversed(range(10)))
 _LOG2 = tuple(2 * LOG2E / n for n in reversed(range(1, 15, 2)))
 _SINE = tuple((-1) ** (n // 2) / math.factorial(n) for n in reversed(range(1, 17, 2)))
+_TAN_ABOVE = (1.0, -990.0, 135135.0, -4729725.0, 34459425.0)  # nine terms of Lambert's continued fraction
+_TAN_BELOW = (45.0, -13860.0, 945945.0, -16216200.0, 34459425.0)
 _ATAN = tuple((-1) ** (n // 2) / n for n in reversed(range(1, 23, 2)))
 
 
 @inline
 def polynomial(coefficients: tuple[float, ...], x: Reals) -> Reals:
-    value = every(coefficients[0])
-    for index in range(1, len(coefficients)):
-        value = value * x + coefficients[index]
+    """Two terms at a time, which halves the chain of operations that wait for each other."""
+    odd = len(coefficients) & 1
+    square, value = x * x, every(coefficients[0]) if odd else coefficients[0] * x + coefficients[1]
+    for index in range(2 - odd, len(coefficients), 2):
+        value = value * square + (coefficients[index] * x + coefficients[index + 1])
     return value
 
 
@@ -71,10 +77,9 @@ def with_lane(vector: Reals, lane: int, value: float) -> Reals:
 @inline
 def exp2(x: Reals) -> Reals:
     x = clamp(x, -200.0, 200.0)
-    whole = floor(x + 0.5)
-    return polynomial(_EXP2, x - whole) * from_bit_pattern(
-        (widen(to_words(whole)) + _EXPONENT_BIAS) << _MANTISSA_BITS
-    )
+    whole = nearest_words(x)
+    power = from_bit_pattern((widen(whole) + _EXPONENT_BIAS) << _MANTISSA_BITS)
+    return polynomial(_EXP2, x - to_reals(whole)) * power
 
 
 @inline
@@ -102,8 +107,13 @@ def sine(turns: Reals) -> Reals:
 @inline
 def warp(hz: Reals, rate: float) -> Reals:
     """tan(ω/2): the frequency axis on which a wave digital filter equals its analogue circuit."""
-    turns = 0.5 * minimum(hz * (1.0 / rate), 0.47)
-    return sine(turns) / sine(turns + 0.25)
+    x = minimum(hz * (math.pi / rate), 0.47 * math.pi)
+    return x * polynomial(_TAN_ABOVE, x * x) / polynomial(_TAN_BELOW, x * x)
+
+
+@inline
+def times(one: Complex, other: Complex) -> Complex:
+    return one[0] * other[0] - one[1] * other[1], one[0] * other[1] + one[1] * other[0]
 
 
 @inline

@@ -1,5 +1,8 @@
 """Numba types for the records in ``layout``: a ``Record`` is an address with named fields, a ``Row`` an
 address with a length. Reading a field of eight lanes gives a vector. Nothing here owns or counts memory.
+
+LLVM is told that fields of different names never overlap, so it can keep a loop's state in registers. Rows
+from ``row_at`` and ``row_of`` may overlap anything, unless they are of CELLS or of records.
 """
 
 import operator
@@ -15,7 +18,7 @@ from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, inf
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from synth.kernel.lanes import Vector, check_index, fits, ints, pack, reals, spread, unpack, words
-from synth.kernel.layout import CELLS, INTS, LANES, REALS, WORDS
+from synth.kernel.layout import CELLS, INTS, LANES, PERIOD, REALS, WORDS
 
 Record: TypeAlias = Any
 Row: TypeAlias = Any
@@ -28,13 +31,14 @@ _VECTORS: dict[np.dtype, Vector] = {WORDS: words, CELLS: words, INTS: ints, REAL
 
 
 class _Place(types.Type):
-    def __init__(self, dtype: np.dtype) -> None:
-        super().__init__(f"{type(self).__name__}{zlib.crc32(str(dtype).encode()):x}")
-        self.layout = dtype
+    def __init__(self, dtype: np.dtype, region: str = "") -> None:
+        region = "" if dtype == CELLS or (dtype.names and dtype not in _VECTORS) else region
+        super().__init__(f"{type(self).__name__}{region}{zlib.crc32(str(dtype).encode()):x}")
+        self.layout, self.region = dtype, region
 
     @property
-    def key(self) -> np.dtype:
-        return self.layout
+    def key(self) -> tuple[np.dtype, str]:
+        return self.layout, self.region
 
     def field(self, name: str) -> tuple[np.dtype, int] | None:
         fields: Any = self.layout.fields
@@ -61,7 +65,8 @@ class _RowModel(models.PrimitiveModel):
 def _type_of(dtype: Any) -> Any:
     if dtype.subdtype:
         base, shape = dtype.subdtype
-        return RowType(np.dtype((base, shape[1:])) if shape[1:] else base)
+        region = "frames" if shape[0] == PERIOD else "items"
+        return RowType(np.dtype((base, shape[1:])) if shape[1:] else base, region)
     if dtype in _VECTORS:
         return _VECTORS[dtype]
     return RecordType(dtype) if dtype.names else from_dtype(dtype)
@@ -76,17 +81,27 @@ def _pointer(context: Any, builder: Any, address: Any, dtype: np.dtype) -> Any:
     return builder.bitcast(address, stored.as_pointer())
 
 
-def _load(context: Any, builder: Any, address: Any, dtype: np.dtype) -> Any:
+def _mark(access: Any, dtype: np.dtype, region: str) -> Any:
+    """Tell LLVM's type-based alias analysis which region a load or a store is in."""
+    if region or dtype == CELLS:
+        node, name = access.module.add_metadata, "cells" if dtype == CELLS else f"{region} {_type_of(dtype)}"
+        kind = node([name, node(["waveloom"]), _I64(0)])
+        access.set_metadata("tbaa", node([kind, kind, _I64(0)]))
+    return access
+
+
+def _load(context: Any, builder: Any, address: Any, dtype: np.dtype, region: str) -> Any:
     kind = _type_of(dtype)
     if isinstance(kind, RowType):
         return _row(builder, address, _I64(dtype.shape[0]))
     if isinstance(kind, RecordType):
         return address
     value = builder.load(_pointer(context, builder, address, dtype), align=min(dtype.itemsize, 4))
+    _mark(value, dtype, region)
     return unpack(builder, value) if dtype == CELLS else value
 
 
-def _store(context: Any, builder: Any, address: Any, dtype: np.dtype, value: Any, given: Any) -> None:
+def _store(context: Any, builder: Any, address: Any, dtype: np.dtype, value: Any, given: Any) -> Any:
     kind = _type_of(dtype)
     if isinstance(kind, Vector) and fits(given, kind):
         value = spread(context, builder, value, given, kind)
@@ -95,7 +110,7 @@ def _store(context: Any, builder: Any, address: Any, dtype: np.dtype, value: Any
     else:
         raise TypeError(f"cannot store {given} in {kind}")
     value = pack(builder, value) if dtype == CELLS else value
-    builder.store(value, _pointer(context, builder, address, dtype), align=min(dtype.itemsize, 4))
+    return builder.store(value, _pointer(context, builder, address, dtype), align=min(dtype.itemsize, 4))
 
 
 @infer_getattr
@@ -113,13 +128,14 @@ class _Fields(AttributeTemplate):
 @lower_getattr_generic(RecordType)
 def _get_field(context: Any, builder: Any, record: Any, address: Any, name: str) -> Any:
     dtype, offset = record.field(name)
-    return _load(context, builder, builder.gep(address, [_I64(offset)]), dtype)
+    return _load(context, builder, builder.gep(address, [_I64(offset)]), dtype, name)
 
 
 @lower_setattr_generic(RecordType)
 def _set_field(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
     dtype, offset = signature.args[0].field(name)
-    _store(context, builder, builder.gep(args[0], [_I64(offset)]), dtype, args[1], signature.args[1])
+    address = builder.gep(args[0], [_I64(offset)])
+    _mark(_store(context, builder, address, dtype, args[1], signature.args[1]), dtype, name)
 
 
 @infer_global(operator.getitem)
@@ -143,13 +159,14 @@ def _item(context: Any, builder: Any, row_type: RowType, row: Any, index: Any) -
 @lower_builtin(operator.getitem, RowType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     row = signature.args[0]
-    return _load(context, builder, _item(context, builder, row, *args), row.layout)
+    return _load(context, builder, _item(context, builder, row, *args), row.layout, row.region)
 
 
 @lower_builtin(operator.setitem, RowType, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, args: Any) -> None:
     row, _, given = signature.args
-    _store(context, builder, _item(context, builder, row, *args[:2]), row.layout, args[2], given)
+    address = _item(context, builder, row, *args[:2])
+    _mark(_store(context, builder, address, row.layout, args[2], given), row.layout, row.region)
 
 
 @intrinsic
@@ -190,28 +207,39 @@ def row_of(dtype: np.dtype) -> Any:
     return intrinsic(view)
 
 
+def _volatile(access: Any) -> Any:
+    """Keep a load or a store as it is written. llvmlite has no word for that."""
+    describe = access.descr
+
+    def marked(text: list[str]) -> None:
+        describe(text)
+        text[-1] = text[-1].replace(access.opname, f"{access.opname} volatile", 1)
+
+    access.descr = marked
+    return access
+
+
 @intrinsic
 def gather(typer: Any, cells: Any, indices: Any) -> Any:
-    """From a row of CELLS, each lane's own cell at its own index."""
+    """From a row of CELLS, each lane's own cell at its own index.
+
+    Eight plain loads take a third of the time of a gather instruction. Their offsets go by way of the stack,
+    which is quicker than taking a vector apart.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        row, index = args
-        start = builder.bitcast(builder.extract_value(row, 0), _I32.as_pointer())
+        (row, index), found = args, []
+        start, length = builder.extract_value(row, 0), builder.extract_value(row, 1)
+        offsets = cgutils.alloca_once(builder, ints.llvm)
+        _volatile(builder.store(builder.mul(index, ints.llvm([CELLS.itemsize] * LANES)), offsets))
         for lane in range(LANES):
-            check_index(
-                context, builder, builder.extract_element(index, _I32(lane)), builder.extract_value(row, 1)
-            )
-        pointers = ir.VectorType(start.type, LANES)
-        offsets = builder.mul(index, ints.llvm([CELLS.itemsize] * LANES))
-        offsets = builder.add(offsets, ints.llvm([4 * lane for lane in range(LANES)]))
-        base = spread(context, builder, builder.ptrtoint(start, _I64), types.int64, ints)
-        everywhere = ir.VectorType(ir.IntType(1), LANES)([1] * LANES)
-        callee = cgutils.get_or_insert_function(
-            builder.module,
-            ir.FunctionType(_CELLS, [pointers, _I32, everywhere.type, _CELLS]),
-            f"llvm.masked.gather.v{LANES}i32.v{LANES}p0",
-        )
-        addresses = builder.inttoptr(builder.add(base, offsets), pointers)
-        return unpack(builder, builder.call(callee, [addresses, _I32(4), everywhere, _CELLS(None)]))
+            check_index(context, builder, builder.extract_element(index, _I32(lane)), length)
+            offset = builder.load(builder.gep(builder.bitcast(offsets, _I64.as_pointer()), [_I32(lane)]))
+            cell = _pointer(context, builder, builder.gep(start, [_volatile(offset)]), CELLS)
+            found.append(_mark(builder.load(cell, align=4), CELLS, ""))
+        for width in (1, 2, 4):
+            choice = _CELLS([lane + LANES * (lane // width & 1) for lane in range(LANES)])
+            found = [builder.shuffle_vector(*found[at : at + 2], choice) for at in range(0, len(found), 2)]
+        return unpack(builder, found[0])
 
     return (words(cells, ints), emit) if cells == RowType(CELLS) else None

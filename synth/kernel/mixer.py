@@ -154,7 +154,9 @@ def collect(kernel: Record, group: Record, first: int, frames: int) -> None:
             part = kernel.parts[group.part[lane]]
             for frame in range(frames):
                 part.bus[first + frame] += where(together, group.out[frame], 0.0)
-            for frame in range(frames if bits_of(together & (group.controls.place != 0.0)) else 0):
+            placed = bits_of(together & (group.controls.place != 0.0))
+            part.placed |= placed
+            for frame in range(frames if placed else 0):
                 part.side_bus[first + frame] -= where(together, group.out[frame] * group.controls.place, 0.0)
 
 
@@ -163,8 +165,10 @@ def _mix_part(kernel: Record, part: Record, frames: int) -> None:
     patch, share = kernel.patches[part.patch], 1.0 / (_SMOOTHING_SECONDS * kernel.rate)
     (left_goal, right_goal), send_goal = _gains(kernel, part), _send(kernel, part)
     for frame in range(frames):
-        part.middle[frame], part.side[frame] = total(part.bus[frame]), total(part.side_bus[frame])
-        part.bus[frame] = part.side_bus[frame] = 0.0
+        part.middle[frame], part.side[frame], part.bus[frame] = total(part.bus[frame]), 0.0, 0.0
+    for frame in range(frames if part.placed else 0):
+        part.side[frame], part.side_bus[frame] = total(part.side_bus[frame]), 0.0
+    part.placed = 0
     if part.shared:
         part.shared_rings = call_model(kernel.sections[patch.model].share, kernel, part, frames)
     for frame in range(frames):

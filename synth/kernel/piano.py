@@ -21,7 +21,6 @@ from synth.kernel.lanes import (
     mask_of,
     to_reals,
     to_words,
-    where,
 )
 from synth.kernel.memory import Record, Row, count
 from synth.kernel.piano_hammer import (
@@ -57,23 +56,11 @@ def _near_cells(kernel: Record, memory: Row, index: int) -> Row:
 
 
 @routine
-def _still(cells: Row, head: int, samples: float, lane: int) -> None:
-    for age in range(1, int(samples) + delay.TAPS):
-        index = (head - age) & (count(cells) - 1)
-        cells[index] = where(mask_of(1 << lane), 0, cells[index])
-
-
-@routine
 def start(kernel: Record, group: Record, piano: Record, memory: Row, lane: int) -> None:
     """The strings begin at rest, whatever the lane's last note left in their cells."""
     for index in range(LOOPS):
-        _still(
-            _far_cells(kernel, memory, index),
-            group.head,
-            piano.strings[index].length.samples.value[lane],
-            lane,
-        )
-        _still(_near_cells(kernel, memory, index), group.head, piano.near.samples.value[lane], lane)
+        delay.still(_far_cells(kernel, memory, index), piano.strings[index].length, lane, group.head)
+        delay.still(_near_cells(kernel, memory, index), piano.near, lane, group.head)
 
 
 @inline
@@ -82,10 +69,12 @@ def _arrive(
 ) -> tuple[Words, Words]:
     """The waves that reach the hammer on one string, from the bridge and from the near end."""
     string = piano.strings[index]
+    if mode != delay.WHOLE:
+        mode = delay.move(string.length)
     far = delay.read(string.line, _far_cells(kernel, memory, index), string.length, head, mode)
     near = delay.read(string.near, _near_cells(kernel, memory, index), piano.near, head, delay.WHOLE)
     near, string.near_tuning = allpass(piano.coefficients.near, near, string.near_tuning)
-    return far, near
+    return far, saturate(near)
 
 
 @inline
@@ -104,17 +93,21 @@ def _to_bridge(group: Record, piano: Record, index: int, wave: Words) -> Words:
     coefficients, string = piano.coefficients, piano.strings[index]
     wave, string.tuning = tuning_allpass(group, coefficients.tuning[index], wave, string.tuning)
     wave, string.loss = shelf(coefficients.loss, wave, string.loss)
-    return wave
+    return saturate(wave)
 
 
 @routine
 def run(kernel: Record, group: Record, piano: Record, memory: Row, frames: int) -> None:
     strings, ports = piano.strings, piano.coefficients.bridge
     moving, stiffening = is_moving(piano.coefficients), is_moving(piano.stiffness.sections)
-    flying, bent, sections = is_flying(piano.hammer), False, 0
+    flying, mode, sections = is_flying(piano.hammer), delay.WHOLE, 0
     delay.first_mode(piano.near, group)
     for index in range(LOOPS):
-        bent |= delay.first_mode(strings[index].length, group) != delay.WHOLE
+        mode = max(mode, delay.first_mode(strings[index].length, group))
+    for index in range(LOOPS):
+        string = strings[index]
+        delay.begin(string.line, _far_cells(kernel, memory, index), string.length, group.head, mode)
+        delay.begin(string.near, _near_cells(kernel, memory, index), piano.near, group.head, delay.WHOLE)
     while bits_of(piano.stiffness.count > sections) & group.alive:
         sections += 1
     for frame in range(frames):
@@ -122,9 +115,7 @@ def run(kernel: Record, group: Record, piano: Record, memory: Row, frames: int) 
             advance_all(piano.coefficients)
         if stiffening:
             advance_all(piano.stiffness.sections)
-        head, mode = group.head + frame, delay.WHOLE
-        for index in range(LOOPS if bent else 0):
-            mode = max(mode, delay.move(strings[index].length, frame == 0))
+        head = group.head + frame
         far0, near0 = _arrive(kernel, piano, memory, 0, head, mode)
         far1, near1 = _arrive(kernel, piano, memory, 1, head, mode)
         far2, near2 = _arrive(kernel, piano, memory, 2, head, mode)

@@ -8,10 +8,10 @@ rotation, so none stores more than its input brought, and each falls to exactly 
 
 import math
 
-from synth.kernel.arithmetic import ONE, settle
+from synth.kernel.arithmetic import ONE, saturate, settle
 from synth.kernel.body import FULL_SCALE, as_waves
-from synth.kernel.delay import cells_of
-from synth.kernel.filters import allpass, shelf, shelf_response
+from synth.kernel.delay import behind, cells_of
+from synth.kernel.filters import allpass, set_shelf, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import quantize_turn, turn
 from synth.kernel.lanes import (
@@ -32,7 +32,7 @@ from synth.kernel.lanes import (
 )
 from synth.kernel.layout import F64, I64, INTS, LANES, PERIOD, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import T60_NEPERS, angle, exp, exp2, sine, warp
-from synth.kernel.memory import Record, Row, count, gather
+from synth.kernel.memory import Record, Row, count
 from synth.kernel.pedal import dampers_down
 from synth.models.piano import PIANO
 
@@ -112,10 +112,7 @@ def _tune(row: Record, index: int, rate: float) -> None:
         row.middle, row.side = _STRING_MIDDLE * scale, _STRING_SIDE * scale * sine(0.5 * place + 0.25)
     _set(row.entry, sqrt(1.0 - through * through), through)
     corner, gain = warp(every(_CORNER_HZ), rate), exp(-lost)
-    s, c = sqrt(0.5 - 0.5 * treble), sqrt(0.5 + 0.5 * treble)
-    _set(row.loss.split, gain * s, gain * c)
-    _set_allpass(row.loss.allpass, 1.0 / corner)
-    _set(row.loss.join, s, c)
+    set_shelf(row.loss, gain, treble, corner)
     lag = -angle(*shelf_response(treble, corner, warp(1.0 / seconds, rate)))
     samples = seconds * rate * (1.0 - lag * (0.5 / math.pi))
     whole = floor(samples - 0.5)
@@ -137,16 +134,13 @@ def _follow(value: float, goal: float, rate: float) -> float:
     return goal if abs(goal - value) < 1e-3 else value + (goal - value) * PERIOD / (_SMOOTHING_SECONDS * rate)
 
 
-@routine
+@inline
 def _step(row: Record, cells: Row, index: int, entering: Words) -> tuple[Words, Words]:
     """Gives the waves at the ends of a row's paths, and those that leave by its entry."""
-    wrap = count(cells) - 1
-    wave, row.tuning_wave = allpass(
-        row.tuning, gather(cells, (row.head - row.length) & wrap), row.tuning_wave
-    )
+    wave, row.tuning_wave = allpass(row.tuning, behind(cells, row.head, row.length), row.tuning_wave)
     wave, row.loss_wave = shelf(row.loss, wave, row.loss_wave)
-    kept, leaving = turn(row.entry, _mix(wave) if index == _RING else wave, -entering)
-    cells[row.head & wrap] = kept
+    kept, leaving = turn(row.entry, _mix(saturate(wave)) if index == _RING else wave, -entering)
+    cells[row.head & (count(cells) - 1)] = kept
     row.head += 1
     stirring = bits_of(widen(kept | leaving | row.tuning_wave | row.loss_wave) != 0)
     row.ringing = count(cells) if stirring else max(row.ringing - 1, 0)

@@ -3,6 +3,7 @@
 import math
 
 from synth.kernel import delay
+from synth.kernel.causes import causes_record, have_changed
 from synth.kernel.filters import aim_allpass, aim_shelf, allpass_lag, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_ports, quantize_ports
@@ -38,7 +39,7 @@ from synth.kernel.piano_hammer import (
     throw,
 )
 from synth.kernel.piano_stiffness import STIFFNESS, STORED, aim_stiffness, place_poles
-from synth.kernel.ramps import aim_glide
+from synth.kernel.ramps import aim_glide, is_gliding, is_moving
 from synth.models.piano import PIANO, SECTIONS
 from synth.models.piano_scale import (
     COUPLED,
@@ -115,6 +116,7 @@ STATE = record(
     released=REALS,  # seconds for which the damper has been down
     damping=REALS,
     fed=GLIDE,
+    aimed=causes_record(14),
 )
 
 
@@ -206,13 +208,17 @@ def _aim_bridge(piano: Record, group: Record, loss: Reals) -> None:
 
 
 @inline
+def _let_down(piano: Record) -> Reals:
+    return smoothstep(piano.released - _FREE_SECONDS)
+
+
+@inline
 def _damping(piano: Record, group: Record, octaves: Reals) -> Reals:
     """Nepers a second. A damper that only grazes the strings, at half pedal, takes little."""
     controls = group.controls
     contact = controls.damper * controls.damper * controls.damper
-    piano.released += controls.elapsed * controls.damper
     felted = T60_NEPERS * exp2(0.25 * octaves) / controls.values[RELEASE]
-    bare = _LET_DOWN_RATE * smoothstep(piano.released - _FREE_SECONDS)
+    bare = _LET_DOWN_RATE * _let_down(piano)
     damping = contact * where(piano.key > controls.values[LAST_DAMPER] + 0.5, bare, felted)
     return damping + controls.muted * _MUTE_RATE + controls.choke * controls.choke * _CHOKE_RATE
 
@@ -236,8 +242,8 @@ def _aim_loss(piano: Record, group: Record, hz: Reals, frequency: Reals, loss: R
 
 
 @routine
-def control(kernel: Record, group: Record, piano: Record) -> Reals:
-    """Aim the coefficients, tuning from the phase of the whole loop. Gives the loudness."""
+def _aim_strings(kernel: Record, group: Record, piano: Record) -> None:
+    """Aim the coefficients, tuning from the phase of the whole loop."""
     controls, values, rate = group.controls, group.controls.values, kernel.rate
     octaves = clamp(log2(controls.hz * (1 / C4_HZ)), -_C4_REGISTER, 5.0)
     register = octaves + _C4_REGISTER
@@ -246,9 +252,6 @@ def control(kernel: Record, group: Record, piano: Record) -> Reals:
     inharmonicity = values[STIFFNESS_SCALE] * exp2(_along(INHARMONICITY, register))
     if group.fresh:
         _string_up(kernel, group, piano, register, inharmonicity)
-    controls.place = where(
-        mask_of(group.due), values[WIDTH] * clamp((piano.key - 62.0) / 44, -1.0, 1.0), controls.place
-    )
 
     # The strings themselves lose what the bridge and rounding leave of the 60 dB.
     trips = hz * values[DECAY] * exp2(-values[DECAY_SLOPE] * octaves * (1.0 + 0.1 * octaves))
@@ -276,9 +279,27 @@ def control(kernel: Record, group: Record, piano: Record) -> Reals:
         length = samples - sharp * rate / hz
         remainder = delay.tune(string.length, length, omega, frequency, kernel.line_length, group)
         aim_allpass(piano.coefficients.tuning[index], remainder, group)
-        delay.tighten(string.line, string.length, group)
-        delay.tighten(string.near, piano.near, group)
     if kernel.resonating:  # so that noise comes out about as loud at any decay
         aim_glide(piano.fed, _FED * sqrt(minimum(prompt / trips + loss, 0.5)), group)
-        return every(1.4 / _FED)
-    return _LEVEL * piano.scale
+
+
+@routine
+def control(kernel: Record, group: Record, piano: Record) -> Reals:
+    """Gives the loudness."""
+    controls, values = group.controls, group.controls.values
+    piano.released += controls.elapsed * controls.damper
+    dampers = (controls.damper, controls.muted, controls.choke, _let_down(piano), values[LAST_DAMPER])
+    losses = (values[RELEASE], values[DECAY], values[DECAY_SLOPE], values[BRIDGE], values[BRIGHTNESS])
+    tuning = (controls.hz, values[STRETCH_SCALE], values[STIFFNESS_SCALE], values[DETUNE])
+    moving = is_moving(piano.coefficients) or is_moving(piano.stiffness.sections) or is_gliding(piano.fed)
+    for index in range(LOOPS):
+        moving |= is_gliding(piano.strings[index].length.samples)
+    if have_changed(piano.aimed, dampers + losses + tuning, group) or moving:
+        _aim_strings(kernel, group, piano)
+    for index in range(LOOPS):
+        string = piano.strings[index]
+        delay.tighten(string.line, string.length, group)
+        delay.tighten(string.near, piano.near, group)
+    place = values[WIDTH] * clamp((piano.key - 62.0) * (1 / 44), -1.0, 1.0)
+    controls.place = where(mask_of(group.due), place, controls.place)
+    return every(1.4 / _FED) if kernel.resonating else _LEVEL * piano.scale

@@ -7,9 +7,9 @@ length decides how far up that holds: to the 50th partial at C2, and the 16th at
 
 import math
 
-from synth.kernel.filters import aim_allpass, allpass
+from synth.kernel.filters import aim_allpass
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import turn
+from synth.kernel.junctions import loose_turn, turn
 from synth.kernel.lanes import Mask, Reals, Words, every, floor, maximum, minimum, sqrt, where
 from synth.kernel.layout import REALS, TURN, WORDS, record
 from synth.kernel.maths import angle, clamp, exp2, log2
@@ -72,6 +72,6 @@ def aim_stiffness(
 @inline
 def disperse(section: Record, used: Mask, stored: Record, wave: Words) -> Words:
     """One section. In a lane that has no use for it, it stays empty and the wave goes by."""
-    inward, output = turn(section.outer, where(used, wave, 0), stored.outer)
-    stored.outer, stored.inner = allpass(section.inner, inward, stored.inner)
+    inward, output = loose_turn(section.outer, where(used, wave, 0), stored.outer)
+    stored.inner, stored.outer = turn(section.inner, inward, stored.inner)
     return where(used, output, wave)

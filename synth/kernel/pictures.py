@@ -18,9 +18,8 @@ def copy_turn(turn: Record, lane: int, values: Record) -> None:
 
 @inline
 def copy_shelf(shelf: Record, lane: int, values: Record) -> None:
-    copy_turn(shelf.split, lane, values.split)
-    copy_turn(shelf.allpass, lane, values.allpass)
-    copy_turn(shelf.join, lane, values.join)
+    values.direct, values.outward = coefficient(shelf.direct, lane), coefficient(shelf.outward, lane)
+    values.inward, values.kept = coefficient(shelf.inward, lane), coefficient(shelf.kept, lane)
 
 
 @inline

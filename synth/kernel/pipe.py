@@ -4,10 +4,10 @@ import math
 
 from synth.kernel import delay, pictures
 from synth.kernel.arithmetic import Energy, plus_wave
-from synth.kernel.filters import aim_allpass, crossover
+from synth.kernel.filters import aim_allpass, crossover, plus_crossover
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import Reals, Words, every, floor, mask_of, minimum, sqrt, to_reals, where
-from synth.kernel.layout import GLIDE, LANES, PERIOD, REALS, TURN, WORDS, record
+from synth.kernel.layout import GLIDE, PERIOD, REALS, TURN, WORDS, record
 from synth.kernel.maths import angle, exp, exp2, smoothstep, warp
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
@@ -88,17 +88,25 @@ def aim_tone(kernel: Record, group: Record, pipe: Record, tone_hz: Reals, hz: Re
 def still(kernel: Record, group: Record, pipe: Record, memory: Row, lane: int) -> None:
     """A new note's air is at rest."""
     for index in range(SPANS):
-        span, cells = pipe.spans[index], delay.cells_of(memory, index, kernel.line_length)
-        for first in range(-int(span.length.samples.value[lane]) - delay.TAPS, 0, LANES):
-            delay.load(span.line, cells, lane, group.head + first, -first, every(0.0))
+        cells = delay.cells_of(memory, index, kernel.line_length)
+        delay.still(cells, pipe.spans[index].length, lane, group.head)
+
+
+@inline
+def begin(group: Record, pipe: Record, index: int, cells: Row) -> int:
+    """Begin a span's run of samples. Gives the mode for ``arrive``."""
+    span = pipe.spans[index]
+    mode = delay.first_mode(span.length, group)
+    delay.begin(span.line, cells, span.length, group.head, mode)
+    return mode
 
 
 @inline
 def arrive(group: Record, pipe: Record, index: int, cells: Row, frame: int, mode: int) -> Words:
-    """The wave that comes out of a span. ``mode`` is what ``delay.first_mode`` gave for this run."""
+    """The loose wave that comes out of a span."""
     span = pipe.spans[index]
     if mode != delay.WHOLE:
-        mode = delay.move(span.length, frame == 0)
+        mode = delay.move(span.length)
     wave = delay.read(span.line, cells, span.length, group.head + frame, mode)
     wave, span.stored = tuning_allpass(group, pipe.turns.tuning[index], wave, span.stored)
     return wave
@@ -121,7 +129,7 @@ def colour(group: Record, pipe: Record, frames: int) -> None:
 def plus_pipe(energy: Energy, pipe: Record) -> Energy:
     for index in range(SPANS):
         energy = plus_wave(delay.plus_line(energy, pipe.spans[index].line), pipe.spans[index].stored)
-    return plus_wave(plus_wave(plus_wave(energy, pipe.end), pipe.tone[0]), pipe.tone[1])
+    return plus_crossover(plus_crossover(plus_crossover(energy, pipe.end), pipe.tone[0]), pipe.tone[1])
 
 
 @inline

@@ -1,8 +1,8 @@
 """Coefficients that move in straight lines, and never leave the region where their junction is passive.
 
-That region is a ball, so it holds every straight line between two of its points. A ramp's step is rounded,
+That region is convex, so it holds every straight line between two of its points. A ramp's step is rounded,
 which can push it off the line by less than one unit a sample in each coordinate. So each target is put MARGIN
-units inside the ball, more than PERIOD steps of that error can add up to. A ramp may then be aimed anew at
+units inside it, more than PERIOD steps of that error can add up to. A ramp may then be aimed anew at
 any sample, from wherever it has got to.
 """
 
@@ -18,17 +18,25 @@ ramps_in = row_of(RAMP)
 
 
 @inline
-def aim(ramp: Record, target: Words, group: Record) -> None:
+def aim_straight(ramp: Record, target: Words, group: Record) -> None:
     """Head the due lanes for a target that they will reach at their horizon. Fresh lanes start there."""
-    due = mask_of(group.due)
-    # A step cannot cover the last few units, and a drive or a closed port has to be exactly zero.
-    before, goal = widen(ramp.value), widen(target)
-    arrived = due & (goal == 0) & (before < PERIOD) & (before > -PERIOD)
-    value = where(mask_of(group.fresh) | arrived, goal, before)
-    distance, bits = goal - value, group.controls.horizon_bits
+    value = where(mask_of(group.fresh), target, ramp.value)
+    distance, bits = widen(target) - widen(value), group.controls.horizon_bits
     step = narrow((distance + where(distance < 0, (1 << bits) - 1, 0)) >> bits)
-    ramp.value = narrow(value)
-    ramp.step = where(due, step, where(mask_of(group.alive), ramp.step, 0))
+    ramp.value = value
+    ramp.step = where(mask_of(group.due), step, where(mask_of(group.alive), ramp.step, 0))
+
+
+@inline
+def aim(ramp: Record, target: Words, group: Record) -> None:
+    """A step cannot cover the last few units, and a drive or a closed port has to be exactly zero.
+
+    So this one then jumps. That is safe in a ball, though not in every region.
+    """
+    before = widen(ramp.value)
+    arrived = mask_of(group.due) & (widen(target) == 0) & (before < PERIOD) & (before > -PERIOD)
+    ramp.value = where(arrived, 0, ramp.value)
+    aim_straight(ramp, target, group)
 
 
 @inline
@@ -66,6 +74,11 @@ def aim_glide(glide: Record, target: Reals, group: Record) -> None:
     glide.step = where(
         due, (target - value) * group.controls.per_frame, where(mask_of(group.alive), glide.step, 0.0)
     )
+
+
+@inline
+def is_gliding(glide: Record) -> bool:
+    return bits_of(glide.step != 0.0) != 0
 
 
 @inline

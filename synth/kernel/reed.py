@@ -22,7 +22,16 @@ from synth.kernel.arithmetic import (
     settle,
     whole_part,
 )
-from synth.kernel.filters import aim_allpass, aim_shelf, crossover, shelf, shelf_response
+from synth.kernel.causes import causes_record, have_changed
+from synth.kernel.filters import (
+    aim_allpass,
+    aim_shelf,
+    allpass_response,
+    crossover,
+    plus_crossover,
+    shelf,
+    shelf_response,
+)
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn
 from synth.kernel.lanes import (
@@ -39,7 +48,7 @@ from synth.kernel.lanes import (
     where,
 )
 from synth.kernel.layout import LANES, PERIOD, RAMP, REALS, SHELF, TURN, WORDS, record
-from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, warp, with_lane
+from synth.kernel.maths import angle, blend, clamp, exp, exp2, smoothstep, times, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
 from synth.kernel.ramps import advance_all, aim, aim_glide, glide_on, is_moving
 from synth.kernel.words import tuning_allpass
@@ -75,13 +84,17 @@ STATE = record(
     breath=breath.BREATH,
     length=delay.LENGTH,
     line=delay.LINE,
-    oversampler=halfband.OVERSAMPLER,
+    oversamplers=(halfband.OVERSAMPLER, 1),
     tuning=WORDS,
     wall=WORDS,
     bell=WORDS,
     tone=(WORDS, 2),
     bore_radius=REALS,
     shape=tube.shape_record(_MOST_SECTIONS),
+    aimed=causes_record(6),
+    reflections=(REALS, _MOST_SECTIONS),  # that the foot's junctions are aimed at
+    transmission=REALS,  # of them all
+    bell_delay=REALS,
     foot=tube.tube_record(_MOST_SECTIONS),
 )
 
@@ -110,39 +123,37 @@ def _radius(reed: Record, flare: Reals, index: int) -> Reals:
     )
 
 
-@inline
-def _aim_foot(
-    kernel: Record, group: Record, reed: Record, frequency: Reals, omega: Reals
-) -> tuple[Reals, Reals]:
-    """Shape the foot and its bell. Gives the lag of their reflection, and how much of a wave gets out."""
-    sections, flare = _sections(kernel), group.controls.values[FLARE]
-    right = _radius(reed, flare, sections - 1)
-    corner = warp(tube.radiation_corner_hz(right, SOUND_SPEED), kernel.rate)
-    aim_allpass(reed.coefficients.bell, 1.0 / corner, group)
-
-    # Carry the waves at the fundamental back from the bell, as two complex numbers: onward and returning.
-    onward_real, onward_imaginary = every(1.0), frequency / corner
-    back_real, back_imaginary = every(-1.0), every(0.0)
-    scale = 1.0 / (1.0 + frequency * frequency)
-    cos, sin = (1.0 - frequency * frequency) * scale, 2.0 * frequency * scale
-    escaping, steps = (
-        frequency / corner,
-        tube.steps_of(group.controls.values, REFLECTIONS, 1.0, sections - 2.0),
-    )
+@routine
+def _shape_foot(kernel: Record, group: Record, reed: Record) -> None:
+    sections, values = _sections(kernel), group.controls.values
+    right = _radius(reed, values[FLARE], sections - 1)
+    reed.bell_delay = 1.0 / warp(tube.radiation_corner_hz(right, SOUND_SPEED), kernel.rate)
+    steps, transmission = tube.steps_of(values, REFLECTIONS, 1.0, sections - 2.0), every(1.0)
     for index in range(sections - 1, -1, -1):
-        left = _radius(reed, flare, index - 1)
+        left = _radius(reed, values[FLARE], index - 1)
         s, c = tube.reflection(left, right * tube.step_at(steps, index) if index else right)
         if index:  # the first section is the end of the cylinder
             aim_turn(reed.foot.junctions.at[index], s, c, group)
-        real, imaginary = back_real * cos + back_imaginary * sin, back_imaginary * cos - back_real * sin
-        back_real, back_imaginary = real + s * onward_real, imaginary + s * onward_imaginary
-        onward_real, onward_imaginary = onward_real + s * real, onward_imaginary + s * imaginary
-        escaping *= c
-        right = left
-    real = -(back_real * onward_real + back_imaginary * onward_imaginary)
-    imaginary = back_imaginary * onward_real - back_real * onward_imaginary
-    lag = angle(real, imaginary)
-    return lag, escaping / sqrt(onward_real * onward_real + onward_imaginary * onward_imaginary)
+        reed.reflections[index], transmission, right = s, transmission * c, left
+    reed.transmission = transmission
+
+
+@inline
+def _aim_foot(kernel: Record, group: Record, reed: Record, frequency: Reals) -> tuple[Reals, Reals]:
+    """Shape the foot and its bell. Gives the lag of their reflection, and how much of a wave gets out."""
+    sections, values = _sections(kernel), group.controls.values
+    causes = (values[FLARE], reed.shape.fade, *tube.added_reflections(values, REFLECTIONS))
+    if have_changed(reed.aimed, causes, group) or tube.is_reshaping(reed.foot, sections):
+        _shape_foot(kernel, group, reed)
+    aim_allpass(reed.coefficients.bell, reed.bell_delay, group)
+
+    escaping, crossing = frequency * reed.bell_delay, allpass_response(frequency)
+    onward, back = (every(1.0), escaping), (every(-1.0), every(0.0))
+    for index in range(sections - 1, -1, -1):
+        onward, back = tube.carry_back(onward, times(back, crossing), reed.reflections[index])
+    real, imaginary = times(back, (-onward[0], onward[1]))
+    size = sqrt(onward[0] * onward[0] + onward[1] * onward[1])
+    return -angle(real, imaginary), escaping * reed.transmission / size
 
 
 @inline
@@ -174,7 +185,7 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
         _cut_foot(kernel, group, reed)
     envelope = _aim_breath(kernel, group, reed)
 
-    lag, escaping = _aim_foot(kernel, group, reed, frequency, omega)
+    lag, escaping = _aim_foot(kernel, group, reed, frequency)
     # Wall loss goes with the bore's length times the root of frequency.
     loss = sqrt(150.0 / hz)
     treble, corner = exp(-loss * (1.0 + 0.5 * values[BORE_LOSS])), warp(every(_WALL_CORNER_HZ), kernel.rate)
@@ -202,9 +213,7 @@ def control(kernel: Record, group: Record, reed: Record) -> Reals:
 @routine
 def start(kernel: Record, group: Record, reed: Record, memory: Row, lane: int) -> None:
     """The air in the bore is still."""
-    cells = delay.cells_of(memory, 0, kernel.line_length)
-    for first in range(-int(reed.length.samples.value[lane]) - delay.TAPS, 0, LANES):
-        delay.load(reed.line, cells, lane, group.head + first, -first, every(0.0))
+    delay.still(delay.cells_of(memory, 0, kernel.line_length), reed.length, lane, group.head)
 
 
 @inline
@@ -220,9 +229,9 @@ def reed_reflect(aperture: Words, half_mouth: Words, arriving: Words) -> Words:
 def _reflect_twice(reed: Record, lanes: Mask, half_mouth: Words, arriving: Words) -> Words:
     """``reed_reflect`` at twice the rate. The other lanes' half-bands are given nothing."""
     aperture, half_mouth = reed.coefficients.aperture.value, where(lanes, half_mouth, 0)
-    first, second = halfband.upsample(reed.oversampler, where(lanes, arriving, 0))
+    first, second = halfband.upsample(reed.oversamplers[0], where(lanes, arriving, 0))
     return halfband.downsample(
-        reed.oversampler,
+        reed.oversamplers[0],
         reed_reflect(aperture, half_mouth, first),
         reed_reflect(aperture, half_mouth, second),
     )
@@ -243,14 +252,15 @@ def _sound(kernel: Record, group: Record, reed: Record, memory: Row, frames: int
     cells, mode = delay.cells_of(memory, 0, kernel.line_length), delay.first_mode(reed.length, group)
     moving, reshaping = is_moving(coefficients), tube.is_reshaping(foot, sections)
     oversampled = group.controls.options[OVERSAMPLING] != 0
-    any_oversampled = bits_of(oversampled | halfband.holds_waves(reed.oversampler)) & group.alive
+    any_oversampled = bits_of(oversampled | halfband.holds_waves(reed.oversamplers[0])) & group.alive
+    delay.begin(reed.line, cells, reed.length, group.head, mode)
     for frame in range(frames):
         if moving:
             advance_all(coefficients)
         if reshaping:
             tube.reshape(foot, sections)
         if mode != delay.WHOLE:
-            mode = delay.move(reed.length, frame == 0)
+            mode = delay.move(reed.length)
         head = group.head + frame
         at_reed = delay.read(reed.line, cells, reed.length, head, mode)
         wave = reed_reflect(coefficients.aperture.value, reed.signal[frame], at_reed)
@@ -260,12 +270,12 @@ def _sound(kernel: Record, group: Record, reed: Record, memory: Row, frames: int
 
         tube.propagate(foot, sections)
         returning, reed.wall = shelf(coefficients.wall, foot.waves[0], reed.wall)
-        delay.write(reed.line, cells, head, returning)
-        foot.waves[0] = wave
+        delay.write(reed.line, cells, head, saturate(returning))
+        foot.waves[0] = saturate(wave)
         reflected, reed.signal[frame], reed.bell = crossover(
             coefficients.bell, foot.waves[sections - 1], reed.bell
         )
-        foot.waves[sections - 1] = -reflected
+        foot.waves[sections - 1] = -saturate(reflected)
 
 
 @inline
@@ -291,9 +301,10 @@ def run(kernel: Record, group: Record, reed: Record, memory: Row, frames: int) -
 @routine
 def stored_energy(kernel: Record, reed: Record) -> Energy:
     energy = tube.plus_tube(delay.plus_line(no_energy(), reed.line), reed.foot, _sections(kernel))
-    for wave in (reed.tuning, reed.wall, reed.bell, reed.tone[0], reed.tone[1]):
-        energy = plus_wave(energy, wave)
-    return halfband.plus_oversampler(energy, reed.oversampler)
+    energy = plus_wave(plus_wave(energy, reed.tuning), reed.wall)
+    for wave in (reed.bell, reed.tone[0], reed.tone[1]):
+        energy = plus_crossover(energy, wave)
+    return halfband.plus_oversamplers(energy, reed.oversamplers)
 
 
 @inline

@@ -6,13 +6,24 @@ fed one way, never stores more than its input brought, and falls to exactly zero
 """
 
 from synth.kernel.arithmetic import ONE, WAVE_MAX, saturate, settle, word
-from synth.kernel.filters import shelf
+from synth.kernel.delay import behind
+from synth.kernel.filters import set_shelf, shelf
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import quantize_turn
-from synth.kernel.lanes import Reals, bits_of, every, rolled, sqrt, to_reals, to_words, total, widen
+from synth.kernel.lanes import (
+    Reals,
+    Words,
+    bits_of,
+    every,
+    nearest_words,
+    rolled,
+    to_reals,
+    to_words,
+    total,
+    widen,
+)
 from synth.kernel.layout import CELLS, LANES, ROOM_PORTS
-from synth.kernel.maths import T60_NEPERS, clamp, exp, warp, with_lane
-from synth.kernel.memory import Record, gather, row_at
+from synth.kernel.maths import T60_NEPERS, exp, warp, with_lane
+from synth.kernel.memory import Record, Row, row_at
 
 # Milliseconds by port and junction: spread evenly in ratio, and shuffled so that each junction has a mix.
 _PATHS = tuple(round(11.3 * 6.1 ** ((13 * index % 32 + 0.37 * (index % 3)) / 32), 3) for index in range(32))
@@ -35,22 +46,13 @@ def _lanes_of(table: tuple[float, ...], row: int) -> Reals:
     return vector
 
 
-@inline
-def _set(turn: Record, s: Reals, c: Reals) -> None:
-    turn.s.value, turn.c.value = quantize_turn(s, c)
-
-
 @routine
 def _tune(room: Record, rate: float) -> None:
-    delay = 1.0 / warp(every(_TREBLE_CORNER_HZ), rate)
+    corner = warp(every(_TREBLE_CORNER_HZ), rate)
     for index in range(ROOM_PORTS):
         port, seconds = room.ports[index], 0.001 * _lanes_of(_PATHS, index)
         port.length, port.signs = widen(to_words(seconds * rate)) | 1, _lanes_of(_SIGNS, index)
-        gain, treble = exp(seconds * (-T60_NEPERS / room.decay)), exp(seconds * -_TREBLE_RATE)
-        s, c = sqrt(0.5 - 0.5 * treble), sqrt(0.5 + 0.5 * treble)
-        _set(port.loss.split, gain * s, gain * c)
-        _set(port.loss.allpass, (1.0 - delay) / (1.0 + delay), 2.0 * sqrt(delay) / (1.0 + delay))
-        _set(port.loss.join, s, c)
+        set_shelf(port.loss, exp(seconds * (-T60_NEPERS / room.decay)), exp(seconds * -_TREBLE_RATE), corner)
 
 
 @inline
@@ -63,31 +65,45 @@ def tend_room(kernel: Record) -> None:
         _tune(room, kernel.rate)
 
 
+@inline
+def _cells(kernel: Record, index: int) -> Row:
+    return _cells_at(kernel, kernel.room.lines + index * kernel.line_length * _CELL_BYTES, kernel.line_length)
+
+
+@inline
+def _arrive(kernel: Record, index: int, head: int, sent: float) -> tuple[Words, Reals]:
+    """Gives the wave that reaches a port, with the input added, and what is heard of it."""
+    ports = kernel.room.ports
+    port = ports[index]
+    wave, port.stored = shelf(port.loss, behind(_cells(kernel, index), head, port.length), port.stored)
+    entering = nearest_words(ports[ROOM_PORTS - 1 - index].signs * sent)
+    return saturate(wave + entering), to_reals(wave) * port.signs
+
+
+@inline
+def _as_wave(sample: float) -> float:
+    return float(int(min(max(0.5 * _FULL_SCALE * sample, -WAVE_MAX), WAVE_MAX)))
+
+
 @routine
 def reverberate(kernel: Record, frames: int) -> None:
     """Take the room's input, and add its sound to the kernel's left and right."""
-    room, ring, ports = kernel.room, kernel.line_length, kernel.room.ports
+    room, ring = kernel.room, kernel.line_length
     for frame in range(frames):
         left, right = room.left[frame], room.right[frame]
         room.left[frame] = room.right[frame] = 0.0
         if not room.ringing and left == 0.0 and right == 0.0:
             continue
-        head, pressure, stirring = kernel.now + frame, word(0), word(0)
-        for index in range(ROOM_PORTS):
-            port, cells = ports[index], _cells_at(kernel, room.lines + index * ring * _CELL_BYTES, ring)
-            wave, port.stored = shelf(
-                port.loss, gather(cells, (head - port.length) & (ring - 1)), port.stored
-            )
-            heard = _WET / _FULL_SCALE * total(to_reals(wave) * port.signs)
-            kernel.left[frame] += heard if index % 2 == 0 else 0.0
-            kernel.right[frame] += heard if index % 2 else 0.0
-            sent = ports[ROOM_PORTS - 1 - index].signs * (0.5 * _FULL_SCALE * (left if index < 2 else right))
-            port.arriving = saturate(wave + to_words(clamp(sent, -WAVE_MAX, WAVE_MAX)))
-            pressure += port.arriving
-        for index in range(ROOM_PORTS):
-            port, cells = ports[index], _cells_at(kernel, room.lines + index * ring * _CELL_BYTES, ring)
-            leaving = settle(word(ONE // 2) * pressure - ONE * port.arriving)
-            cells[head & (ring - 1)] = rolled(leaving, _NEIGHBOURS[index])
-            stirring |= leaving | port.stored
+        head, left, right = kernel.now + frame, _as_wave(left), _as_wave(right)
+        (one, heard_one), (two, heard_two) = _arrive(kernel, 0, head, left), _arrive(kernel, 1, head, left)
+        three, heard_three = _arrive(kernel, 2, head, right)
+        four, heard_four = _arrive(kernel, 3, head, right)
+        kernel.left[frame] += _WET / _FULL_SCALE * total(heard_one + heard_three)
+        kernel.right[frame] += _WET / _FULL_SCALE * total(heard_two + heard_four)
+        pressure, stirring = word(ONE // 2) * (one + two + three + four), word(0)
+        for index, arriving in enumerate((one, two, three, four)):
+            leaving = settle(pressure - ONE * arriving)
+            _cells(kernel, index)[head & (ring - 1)] = rolled(leaving, _NEIGHBOURS[index])
+            stirring |= leaving | room.ports[index].stored
         # A whole ring of zeros has to be written, since the room may wake at any place in it.
         room.ringing = ring if bits_of(widen(stirring) != 0) else max(room.ringing - 1, 0)

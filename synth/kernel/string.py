@@ -250,10 +250,10 @@ def start(kernel: Record, group: Record, string: Record, memory: Row, lane: int)
 def _round_trip(group: Record, string: Record, index: int, wave: Words) -> Words:
     coefficients, stored = string.coefficients, string.polarisations[index]
     wave, stored.tuning = tuning_allpass(group, coefficients.tuning[index], wave, stored.tuning)
-    wave, stored.relays[0] = stored.relays[0], wave
+    wave, stored.relays[0] = stored.relays[0], saturate(wave)
     for stage in range(_STIFFNESS_STAGES):
         wave, stored.stiffness[stage] = allpass(coefficients.stiffness, wave, stored.stiffness[stage])
-    wave, stored.relays[1] = stored.relays[1], wave
+    wave, stored.relays[1] = stored.relays[1], saturate(wave)
     wave, stored.loss = shelf(coefficients.loss, wave, stored.loss)
     return wave
 
@@ -287,11 +287,13 @@ def run(kernel: Record, group: Record, string: Record, memory: Row, frames: int)
     retuning = absorbers.any_moving(string.absorbers, rows)
     amount = string.pickup.amount
     picked_up = bits_of((amount.value != 0.0) | (amount.step != 0.0)) & group.alive
+    for index in range(LINES):
+        delay.begin(lines[index], cells[index], string.length, group.head, mode)
     for frame in range(frames):
         if moving:
             advance_all(string.coefficients)
         if mode != delay.WHOLE:
-            mode = delay.move(string.length, frame == 0)
+            mode = delay.move(string.length)
         head = group.head + frame
         vertical = delay.read(lines[0], cells[0], string.length, head, mode)
         horizontal = delay.read(lines[1], cells[1], string.length, head, mode)

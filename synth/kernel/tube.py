@@ -1,7 +1,7 @@
 """A Kelly-Lochbaum tube in the half-rate structure (Smith 1986, figure 10).
 
-Each section is half a sample long and holds one wave, which is right-going and left-going by turns. The even
-junctions scatter, then the odd ones, so no junction waits for its neighbour. A tube has an even number of
+Each section is half a sample long and holds one wave, which is right-going and left-going by turns. The odd
+junctions scatter, then the even ones, so no junction waits for its neighbour. A tube has an even number of
 sections; after ``propagate`` its first and last hold the waves arriving at its ends, and the owner replaces
 them with the waves that enter.
 
@@ -12,15 +12,15 @@ import math
 
 import numpy as np
 
-from synth.kernel.arithmetic import Energy, plus_wave
+from synth.kernel.arithmetic import Energy, plus_wave, saturate
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import aim_turn, turn
+from synth.kernel.junctions import aim_turn, loose_turn, turn
 from synth.kernel.lanes import Reals, bits_of, every, mask_of, maximum, where
 from synth.kernel.layout import MAX_RATE, REALS, TURN, WORDS, record
-from synth.kernel.maths import blend, exp2, log2, with_lane
+from synth.kernel.maths import Complex, blend, exp2, log2, with_lane
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance, any_moving, ramps_in
-from synth.kernel.words import chosen_turn
+from synth.kernel.words import chosen_turn, has_chosen
 
 # Below this area a section matters for the mass of its air, and above it for its springiness.
 _MIDDLING_AREA = 1.5  # cm²
@@ -107,6 +107,20 @@ def reflection(left_radius: Reals, right_radius: Reals) -> tuple[Reals, Reals]:
 
 
 @inline
+def carry_back(onward: Complex, back: Complex, s: Reals) -> tuple[Complex, Complex]:
+    """From a tone's two waves beyond a junction to those before it, times its transmission."""
+    return (onward[0] + s * back[0], onward[1] + s * back[1]), (
+        back[0] + s * onward[0],
+        back[1] + s * onward[1],
+    )
+
+
+@inline
+def added_reflections(values: Row, first: int) -> tuple[Reals, Reals, Reals, Reals]:
+    return values[first], values[first + 1], values[first + 2], values[first + 3]
+
+
+@inline
 def steps_of(values: Row, first: int, start: Reals, length: Reals) -> tuple[Reals, Reals, Reals, Reals]:
     """The two reflections that a preset can add, each as octaves of radius and the junction that it is at."""
     one, two = values[first], values[first + 2]
@@ -147,19 +161,30 @@ def reshape(tube: Record, sections: int) -> None:
 
 @inline
 def propagate(tube: Record, sections: int) -> None:
-    waves = tube.waves
-    for first in (1, 2):
-        for index in range(first, sections, 2):
-            waves[index], waves[index - 1] = turn(tube.junctions.at[index], waves[index - 1], waves[index])
+    """Each even junction follows the odd ones on either side of it, and takes their waves loose."""
+    waves, junctions = tube.waves, tube.junctions.at
+    onward, back = loose_turn(junctions[1], waves[0], waves[1])
+    waves[0] = saturate(back)
+    for index in range(2, sections, 2):
+        further, back = loose_turn(junctions[index + 1], waves[index], waves[index + 1])
+        waves[index], waves[index - 1] = turn(junctions[index], onward, back)
+        onward = further
+    waves[sections - 1] = saturate(onward)
 
 
 @routine
 def _propagate_slowly(controls: Record, junctions: Row, waves: Row, sections: int) -> None:
+    """A lane that has made no choice gets the very bits that ``propagate`` gives."""
     for first in (1, 2):
+        as_chosen = has_chosen(controls) | mask_of(1 - first)
         for index in range(first, sections, 2):
-            waves[index], waves[index - 1] = chosen_turn(
-                controls, junctions[index], waves[index - 1], waves[index]
+            chosen = chosen_turn(controls, junctions[index], waves[index - 1], waves[index])
+            onward, back = loose_turn(junctions[index], waves[index - 1], waves[index])
+            waves[index], waves[index - 1] = (
+                where(as_chosen, chosen[0], onward),
+                where(as_chosen, chosen[1], back),
             )
+    waves[0], waves[sections - 1] = saturate(waves[0]), saturate(waves[sections - 1])
 
 
 @inline

@@ -11,8 +11,9 @@ arrives along that pipe. So each lane has its own length, which can move by any 
 import math
 
 from synth.kernel import breath, choir, consonant, constriction, pictures, seating, tube
-from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave
-from synth.kernel.filters import aim_allpass, aim_shelf, crossover, shelf
+from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, saturate
+from synth.kernel.causes import causes_record, have_changed
+from synth.kernel.filters import aim_allpass, aim_shelf, crossover, plus_crossover, shelf
 from synth.kernel.glottis import GLOTTIS, aim_glottis, glottal_flow
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_ports, quantize_ports, scatter
@@ -34,7 +35,7 @@ from synth.kernel.lanes import (
 from synth.kernel.layout import GLIDE, LANES, MAX_RATE, RAMP, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import blend, clamp, exp, exp2, smoothstep, warp, with_lane
 from synth.kernel.memory import Record, Row, row_of
-from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
+from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_gliding, is_moving
 from synth.models.voice import DESIGN, MOUTH_LENGTH, NOSE_LENGTH, SOUND_SPEED, VOICE
 
 VOWEL = VOICE.index("vowel")
@@ -76,7 +77,8 @@ _NEAR, _FAR, _FREE, _TONGUE = range(4)
 
 OPENING = record(stored=WORDS, radius=GLIDE)
 STATE = record(
-    coefficients=record(tilt=TURN, velum=(RAMP, 3), lips=SHELF, nostrils=SHELF),
+    coefficients=record(velum=(RAMP, 3), lips=SHELF, nostrils=SHELF),
+    tilting=TURN,
     breath=breath.BREATH,
     glottis=GLOTTIS,
     voicing=GLIDE,
@@ -88,6 +90,7 @@ STATE = record(
     lips=OPENING,
     nostrils=OPENING,
     flows=(REALS, _LONGEST_STRIDE),
+    aimed=causes_record(20),
     cut_length=REALS,
     cut_vowel=REALS,
     shapes=(tube.shape_record(_MOST_SECTIONS), 4),
@@ -96,6 +99,8 @@ STATE = record(
     mouth=tube.tube_record(_MOST_MOUTH),
     nose=tube.tube_record(_MOST_NOSE),
 )
+
+Losses = tuple[Reals, Reals]  # the radius of the glottis, and the bandwidth that the walls add
 
 _design_in = row_of(DESIGN)
 
@@ -115,9 +120,16 @@ def _stride(kernel: Record) -> int:
 
 
 @inline
-def _cut_shapes(kernel: Record, group: Record, voice: Record, length: Reals, vowel: Reals) -> None:
+def _length(kernel: Record, group: Record) -> Reals:
+    """In sections."""
+    return group.controls.values[TRACT_LENGTH] * (0.02 * kernel.rate / SOUND_SPEED)
+
+
+@inline
+def _cut_shapes(kernel: Record, group: Record, voice: Record) -> None:
     """Keep the vowels around the present one, the free form and the consonant cut to each lane's length."""
     pharynx, mouth, nose = _sections(kernel)
+    length, vowel = _length(kernel, group), clamp(floor(group.controls.values[VOWEL]), 0.0, _LAST_VOWEL - 1.0)
     tube.follow_edits(voice.shapes[_FREE], pharynx + mouth, group)
     stale = (bits_of((length != voice.cut_length) | (vowel != voice.cut_vowel)) | group.reshaped) & group.due
     for lane in range(LANES):
@@ -184,16 +196,10 @@ def _wall_gain(bandwidth_hz: Reals, rate: float) -> Reals:
     return exp(bandwidth_hz * (-0.5 * math.pi / rate))
 
 
-@inline
-def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, bandwidth_hz: Reals) -> None:
-    values = group.controls.values
+@routine
+def _shape_tract(kernel: Record, group: Record, voice: Record, losses: Losses, articulating: bool) -> None:
+    values, (glottis, bandwidth_hz), length = group.controls.values, losses, _length(kernel, group)
     pharynx, mouth, nose = _sections(kernel)
-    length = values[TRACT_LENGTH] * (0.02 * kernel.rate / SOUND_SPEED)
-    vowel = clamp(floor(values[VOWEL]), 0.0, _LAST_VOWEL - 1.0)
-    articulating = _aim_constriction(kernel, group, voice)
-    _cut_shapes(kernel, group, voice, length, vowel)
-
-    bandwidth_hz += _OPEN_BANDWIDTH_HZ * voice.speech.unvoiced
     gain, left = _wall_gain(bandwidth_hz, kernel.rate), glottis
     steps = tube.steps_of(values, REFLECTIONS, (pharynx + mouth + 1) - length, length - 2.0)
     any_steps = bits_of((steps[0] != 0.0) | (steps[2] != 0.0)) & group.due
@@ -224,6 +230,35 @@ def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, ban
         tube.aim_junction(voice.nose, index, left, voice.nose_radii[index], gain, group)
         left = voice.nose_radii[index]
     _aim_opening(voice.nostrils, voice.coefficients.nostrils, left, kernel.rate, group)
+
+
+@inline
+def _is_reshaping(kernel: Record, voice: Record) -> bool:
+    pharynx, mouth, nose = _sections(kernel)
+    ends = is_moving(voice.coefficients) or is_gliding(voice.lips.radius) or is_gliding(voice.nostrils.radius)
+    tubes = tube.is_reshaping(voice.pharynx, pharynx) or tube.is_reshaping(voice.mouth, mouth)
+    return ends or tubes or tube.is_reshaping(voice.nose, nose)
+
+
+@inline
+def _aim_tract(kernel: Record, group: Record, voice: Record, glottis: Reals, bandwidth_hz: Reals) -> None:
+    values, speech, narrows = group.controls.values, voice.speech, voice.constriction
+    articulating = _aim_constriction(kernel, group, voice)
+    _cut_shapes(kernel, group, voice)
+    losses = (glottis, bandwidth_hz + _OPEN_BANDWIDTH_HZ * speech.unvoiced)
+    shape = (values[TRACT_LENGTH], values[VOWEL], values[FREE_FORM], voice.shapes[_FREE].fade)
+    openings = (values[NASALITY], values[LIP_RADIATION], speech.velum, speech.lean)
+    gap = (
+        narrows.root_degree,
+        narrows.gap,
+        narrows.centre,
+        narrows.source,
+        narrows.front_slope,
+        narrows.back_slope,
+    )
+    causes = losses + shape + openings + gap + tube.added_reflections(values, REFLECTIONS)
+    if have_changed(voice.aimed, causes, group) or _is_reshaping(kernel, voice):
+        _shape_tract(kernel, group, voice, losses, articulating)
 
 
 @inline
@@ -259,7 +294,7 @@ def control(kernel: Record, group: Record, voice: Record) -> Reals:
         voice.glottis, controls.hz, values[OPEN_QUOTIENT] * (1.15 - 0.25 * effort), kernel.rate, group
     )
     tilt_hz = 0.5 * controls.hz + 110.0 * exp2(3.0 * values[BRIGHTNESS] + 2.8 * effort)
-    aim_allpass(voice.coefficients.tilt, 1.0 / warp(maximum(tilt_hz, _DULLEST_TILT_HZ), kernel.rate), group)
+    aim_allpass(voice.tilting, 1.0 / warp(maximum(tilt_hz, _DULLEST_TILT_HZ), kernel.rate), group)
 
     # A flow is a wave of flow / radius in the pipe. A tight glottis would need more than the word holds.
     flow = 0.25 * NOMINAL * envelope * minimum(20.0 * controls.effort, 1.0)
@@ -285,8 +320,8 @@ def _source(voice: Record, others: int, noise_step: float) -> Words:
     pulse *= glide_on(voice.voicing)
     noise = glide_on(voice.breath.noise) * breath.turbulence(voice.breath, noise_step) * (0.5 + pulse)
     wave = to_words(glide_on(voice.breath.drive) * (pulse + noise))
-    wave, _, voice.tilt = crossover(voice.coefficients.tilt, wave, voice.tilt)
-    return wave
+    wave, _, voice.tilt = crossover(voice.tilting, wave, voice.tilt)
+    return saturate(wave)
 
 
 @inline
@@ -294,7 +329,7 @@ def _radiate(opening: Record, load: Record, waves: Row, last: int) -> Reals:
     """Reflect at an open end. Gives the flow out of it."""
     arriving = waves[last]
     reflected, opening.stored = shelf(load, arriving, opening.stored)
-    waves[last] = -reflected
+    waves[last] = -saturate(reflected)
     return opening.radius.value * (to_reals(arriving) + to_reals(reflected))
 
 
@@ -323,6 +358,7 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
     for frame in range(frames):
         if moving:
             advance_all(coefficients)
+        advance_all(voice.tilting)
         if reshaping:
             tube.reshape(voice.pharynx, pharynx)
             tube.reshape(voice.mouth, mouth)
@@ -364,8 +400,9 @@ def run(kernel: Record, group: Record, voice: Record, memory: Row, frames: int) 
 def stored_energy(kernel: Record, voice: Record) -> Energy:
     pharynx, mouth, nose = _sections(kernel)
     energy = tube.plus_tube(tube.plus_tube(no_energy(), voice.pharynx, pharynx), voice.mouth, mouth)
-    for wave in (voice.tilt, voice.lips.stored, voice.nostrils.stored):
-        energy = plus_wave(energy, wave)
+    energy = plus_crossover(
+        plus_wave(plus_wave(energy, voice.lips.stored), voice.nostrils.stored), voice.tilt
+    )
     return tube.plus_tube(energy, voice.nose, nose)
 
 

@@ -10,35 +10,41 @@ from synth.kernel.filters import aim_shelf, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import Reals, Words, every, minimum
 from synth.kernel.layout import REALS, SHELF, WORDS, record
-from synth.kernel.maths import exp
+from synth.kernel.maths import Complex, exp, times
 from synth.kernel.memory import Record
 from synth.models.horn import BELOW_POLES, SHELF_WEIGHT, WALL, WALL_POLES_HZ
 
 _SHELVES = len(WALL_POLES_HZ)
 _MOST_SLENDER = 3000.0  # more would push a pole so low that it took seconds to empty
 
-WALL_FILTER = record(shelves=record(at=(SHELF, _SHELVES)), stored=(WORDS, _SHELVES), slenderness=REALS)
-
-Complex = tuple[Reals, Reals]
-
-
-@inline
-def times(one: Complex, other: Complex) -> Complex:
-    return one[0] * other[0] - one[1] * other[1], one[0] * other[1] + one[1] * other[0]
+WALL_FILTER = record(
+    shelves=record(at=(SHELF, _SHELVES)),
+    stored=(WORDS, _SHELVES),
+    slenderness=REALS,
+    gain=REALS,
+    trebles=(REALS, _SHELVES),
+    corners=(REALS, _SHELVES),
+)
 
 
 @routine
-def aim_wall(wall: Record, slenderness: Reals, frequency: Reals, rate: float, group: Record) -> Complex:
-    """``slenderness`` is the length there and back over the radius. Gives the response at a frequency."""
+def aim_wall(wall: Record, slenderness: Reals, rate: float, group: Record) -> None:
+    """``slenderness`` is the length there and back over the radius."""
     wall.slenderness = minimum(slenderness, _MOST_SLENDER)
-    gain = exp(wall.slenderness * (-WALL * BELOW_POLES))
-    response = gain, every(0.0)
+    wall.gain = gain = exp(wall.slenderness * (-WALL * BELOW_POLES))
     for index in range(_SHELVES):
         pole = WALL_POLES_HZ[index]
         root = exp(wall.slenderness * (-0.5 * WALL * SHELF_WEIGHT * math.sqrt(pole)))
         corner = root * (math.pi * pole / rate)  # the pole and the zero lie evenly about the ideal one
         aim_shelf(wall.shelves.at[index], gain, root * root, corner, group)
-        response, gain = times(response, shelf_response(root * root, corner, frequency)), every(1.0)
+        wall.trebles[index], wall.corners[index], gain = root * root, corner, every(1.0)
+
+
+@routine
+def wall_response(wall: Record, frequency: Reals) -> Complex:
+    response = wall.gain, every(0.0)
+    for index in range(_SHELVES):
+        response = times(response, shelf_response(wall.trebles[index], wall.corners[index], frequency))
     return response
 
 

@@ -8,8 +8,8 @@ spin, which smears the modes into noise while the drum is loud and lets them eme
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, settle, word
-from synth.kernel.delay import cells_of
+from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, saturate, settle, word
+from synth.kernel.delay import behind, cells_of
 from synth.kernel.filters import aim_allpass, aim_shelf, allpass, shelf
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn, turn
@@ -29,7 +29,7 @@ from synth.kernel.lanes import (
 )
 from synth.kernel.layout import INTS, LEDGER_SPLIT, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import clamp, exp, sine, warp
-from synth.kernel.memory import Record, Row, count, gather
+from synth.kernel.memory import Record, Row, count
 from synth.kernel.words import tuning_allpass
 
 _LINKS = 8  # they share one delay line's memory
@@ -157,16 +157,17 @@ def step_wash(
     """One sample. Gives what is heard."""
     ring, waves, gained = count(memory) // _LINKS, wash.waves, wash.low
     for link in range(_LINKS):
-        waves[link] = gather(cells_of(memory, link, ring), (head - wash.lengths[link]) & (ring - 1))
+        waves[link] = behind(cells_of(memory, link, ring), head, wash.lengths[link])
         gained -= waves[link] * waves[link]
     _, waves[0] = tuning_allpass(group, coefficients.entry, waves[0], _colour(wash, coefficients, wave))
     heard = to_reals(waves[0] - waves[1] + waves[2] - waves[3])
     heard += to_reals(waves[4] + waves[5] - waves[6] - waves[7])
     for side in range(2):
         first = 4 * side
-        waves[first + 1], wash.filters[10 + side] = shelf(
+        dulled, wash.filters[10 + side] = shelf(
             coefficients.treble, waves[first + 1], wash.filters[10 + side]
         )
+        waves[first + 1] = saturate(dulled)
         pressure = word(ONE // 2) * (waves[first] + waves[first + 1] + waves[first + 2] + waves[first + 3])
         for link in range(first, first + 4):
             waves[link] = settle(pressure - ONE * waves[link])

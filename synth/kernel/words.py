@@ -5,16 +5,18 @@ Both forms are normalized and round toward zero, so the promise
 of passivity holds for every choice. A lane that has made no choice gets the very bits that ``turn`` gives.
 """
 
-from synth.kernel.arithmetic import FRACTION_BITS, ONE, drop_fraction
+from synth.kernel.arithmetic import FRACTION_BITS, ONE, drop_fraction, saturate
+from synth.kernel.filters import allpass
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import turn
 from synth.kernel.lanes import (
     Ints,
+    Mask,
     Words,
     bits_of,
     maximum,
     minimum,
     narrow,
+    rarely,
     sqrt,
     to_reals,
     to_words,
@@ -30,23 +32,29 @@ _TRANSFORMER = COMMON_CHOICES["junction"].values.index("transformer")
 _RATIO_BITS = 20  # of a transformer that steps up, which can be by 2**11
 _LARGEST_REFLECTION = ONE - 2.0**10  # so that it needs no more
 
+Word = tuple[Ints, Ints]  # the fields of a WORD
+
+
+@inline
+def has_chosen(controls: Record) -> Mask:
+    return (controls.options[_BITS] | controls.options[_JUNCTION]) != 0
+
 
 @inline
 def is_chosen(group: Record) -> bool:
     """Whether any lane departs from the defaults, which are far quicker."""
-    options = group.controls.options
-    return bits_of((options[_BITS] | options[_JUNCTION]) != 0) & group.alive != 0
+    return bits_of(has_chosen(group.controls)) & group.alive != 0
 
 
 @inline
-def shorten(exact: Ints, fraction: int, word: Record) -> Words:
-    """``settle``, into a WORD."""
-    wave = drop_fraction(exact, word.dropped + fraction)
-    return narrow(clamp(wave, 0 - word.largest, word.largest) << word.dropped)
+def shorten(exact: Ints, fraction: int, word: Word) -> Words:
+    """``settle``, into a shorter word."""
+    dropped, largest = word
+    return narrow(clamp(drop_fraction(exact, dropped + fraction), 0 - largest, largest) << dropped)
 
 
 @inline
-def transformer_junction(s: Words, c: Words, right: Words, left: Words, word: Record) -> tuple[Words, Words]:
+def transformer_junction(s: Words, c: Words, right: Words, left: Words, word: Word) -> tuple[Words, Words]:
     """Smith's three-multiply junction: a transformer, and a one-multiply junction whose step it undoes.
 
     It is passive while its ratios are at most √((1 - k) / (1 + k)) and the inverse. A straight ramp would
@@ -54,7 +62,7 @@ def transformer_junction(s: Words, c: Words, right: Words, left: Words, word: Re
     The transformer is on the side where it steps the wave down, and it takes the rotation's loss.
     """
     mirrored = widen(s) < 0
-    near, far = where(mirrored, left, right), where(mirrored, right, left)
+    near, far = saturate(where(mirrored, left, right)), saturate(where(mirrored, right, left))
     sine, cosine = abs(to_reals(s)), to_reals(c)
     radius = sqrt(sine * sine + cosine * cosine)
     k = to_words(minimum(sine * ONE / maximum(radius, 1.0), _LARGEST_REFLECTION))
@@ -70,12 +78,13 @@ def transformer_junction(s: Words, c: Words, right: Words, left: Words, word: Re
 
 
 @routine
-def chosen_turn(controls: Record, coefficients: Record, right: Words, left: Words) -> tuple[Words, Words]:
-    """``turn``, in each lane's own form and word."""
-    s, c, word = coefficients.s.value, coefficients.c.value, controls.word
+def _turn_in_word(
+    s: Words, c: Words, right: Words, left: Words, word: Word, form: Ints
+) -> tuple[Words, Words]:
+    """It reads no memory, so a loop that may call it can still keep its state in registers."""
     onward = shorten(c * right - s * left, FRACTION_BITS, word)
     back = shorten(s * right + c * left, FRACTION_BITS, word)
-    transformed = controls.options[_JUNCTION] == _TRANSFORMER
+    transformed = form == _TRANSFORMER
     if bits_of(transformed):
         waves = transformer_junction(s, c, right, left, word)
         onward, back = where(transformed, waves[0], onward), where(transformed, waves[1], back)
@@ -83,10 +92,18 @@ def chosen_turn(controls: Record, coefficients: Record, right: Words, left: Word
 
 
 @inline
+def chosen_turn(controls: Record, coefficients: Record, right: Words, left: Words) -> tuple[Words, Words]:
+    """``turn``, in each lane's own form and word."""
+    s, c, word = coefficients.s.value, coefficients.c.value, (controls.word.dropped, controls.word.largest)
+    return _turn_in_word(s, c, right, left, word, controls.options[_JUNCTION])
+
+
+@inline
 def tuning_allpass(group: Record, coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words]:
     """The ``allpass`` that ends a delay line. All that goes round a loop is cut to the chosen word here."""
+    output, kept = allpass(coefficients, wave, stored)
     if group.chosen:
-        stored, output = chosen_turn(group.controls, coefficients, wave, stored)
-    else:
-        stored, output = turn(coefficients, wave, stored)
-    return output, stored
+        rarely()
+        kept, cut = chosen_turn(group.controls, coefficients, wave, stored)
+        output = where(has_chosen(group.controls), cut, output)
+    return output, kept

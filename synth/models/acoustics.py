@@ -10,7 +10,7 @@ import numpy as np
 from synth.kernel.layout import F64, record
 
 TURN_VALUES = record(s=F64, c=F64)
-SHELF_VALUES = record(split=TURN_VALUES, allpass=TURN_VALUES, join=TURN_VALUES)
+SHELF_VALUES = record(direct=F64, outward=F64, inward=F64, kept=F64)
 _MOST_HALF_TURNS = 1200
 MM_A_RADIUS = 10 / np.sqrt(np.pi)  # the kernel's radius is the square root of an area in cm²
 
@@ -20,8 +20,7 @@ def allpass(turn: np.void, delay: np.ndarray) -> np.ndarray:
 
 
 def shelf(values: np.void, delay: np.ndarray) -> np.ndarray:
-    split, join = values["split"], values["join"]
-    return split["c"] * join["c"] + split["s"] * join["s"] * allpass(values["allpass"], delay)
+    return values["direct"] + values["inward"] * values["outward"] * delay / (1 - values["kept"] * delay)
 
 
 def through_tube(junctions: np.ndarray, load: np.ndarray, delay: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

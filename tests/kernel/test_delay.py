@@ -27,9 +27,10 @@ def feed(bench_address, lengths_address, waves_address, ledger_address, ticks):
         delay.tighten(line, length, group)
         group.fresh = 0
         mode = delay.first_mode(length, group)
+        delay.begin(line, bench.cells, length, group.head, mode)
         for head in range(tick * PERIOD, (tick + 1) * PERIOD):
             if mode != delay.WHOLE:
-                mode = delay.move(length, head % PERIOD == 0)
+                mode = delay.move(length)
             leaving = delay.read(line, bench.cells, length, head, mode)
             delay.write(line, bench.cells, head, waves[head])
             waves[head] = leaving
