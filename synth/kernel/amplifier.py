@@ -9,12 +9,28 @@ stores more than its input brought, and all fall to exactly zero after the strin
 
 import math
 
-from synth.kernel.arithmetic import ONE, saturate
+from synth.kernel.arithmetic import ONE
 from synth.kernel.body import FULL_SCALE, as_waves
-from synth.kernel.halfband import OVERSAMPLER, downsample, holds_waves, upsample
+from synth.kernel.halfband import (
+    RELAY,
+    relay_waves,
+    tune_relay,
+)
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import quantize_ports, scatter
-from synth.kernel.lanes import Reals, Words, bits_of, every, mask_of, rolled, to_reals, where, widen
+from synth.kernel.lanes import (
+    Reals,
+    Words,
+    bits_of,
+    every,
+    from_lane,
+    mask_of,
+    rolled,
+    sqrt,
+    to_reals,
+    where,
+    widen,
+)
 from synth.kernel.layout import F64, I64, LANES, PERIOD, REALS, WORDS, record
 from synth.kernel.maths import blend, exp2, warp, with_lane
 from synth.kernel.memory import Record, Row
@@ -28,6 +44,7 @@ _SETTINGS = len(_PLACES)
 _SWITCHES = tuple(_PLACES[setting] for setting in (_COIL, _DRIVE, _MIDDLE, _TREBLE, _CABINET))
 
 _AFTER_VALVE = 2  # the first lane there
+_EVEN = 0b01010101
 _FINER = 4.0  # than the body's waves, since the valve magnifies their last bit
 _SMOOTHING_SECONDS = 0.012
 _FADE_SECONDS = 0.015  # in or out, under a note
@@ -47,19 +64,17 @@ AMPLIFIER = record(
     passing=WORDS,
     band_scale=REALS,
     low_scale=REALS,
-    doubled=OVERSAMPLER,
-    quadrupled=OVERSAMPLER,
-    relays=(
-        WORDS,
-        4,
-    ),  # a pair of waves on either side of the valve, so that the processor can run all at once
+    doubled=RELAY,
+    quadrupled=RELAY,
+    lowered=(WORDS, 2),  # at twice the rate, on their way from one to the other
+    shaped=WORDS,  # the valve's last two outputs, in the even lanes and the odd
     gains=record(low=REALS, band=REALS, high=REALS, drive=F64, make_up=F64, level=F64),
     settings=(F64, _SETTINGS),
     goals=(F64, _SETTINGS),  # as they were at the last tick
     heard=F64,
     fade=F64,  # its step
     moving=I64,
-    swing=F64,  # the valve's last input
+    swing=WORDS,  # the valve's last input
     awake=I64,
     bypassing=I64,  # whether sound is going past it
 )
@@ -114,10 +129,11 @@ def _is_wanted(part: Record) -> bool:
 
 @inline
 def _holds_waves(amplifier: Record) -> bool:
-    relayed = amplifier.relays[0] | amplifier.relays[1] | amplifier.relays[2] | amplifier.relays[3]
-    filters = widen(amplifier.mass | amplifier.spring | amplifier.passing | relayed) != 0
-    oversamplers = holds_waves(amplifier.doubled) | holds_waves(amplifier.quadrupled)
-    return bits_of(filters | oversamplers) != 0 or amplifier.swing != 0.0
+    waves = amplifier.mass | amplifier.spring | amplifier.passing | amplifier.shaped
+    waves |= amplifier.lowered[0] | amplifier.lowered[1]
+    for relay in (amplifier.doubled, amplifier.quadrupled):
+        waves |= relay.stored | relay.passing
+    return bits_of(widen(waves | amplifier.swing) != 0) != 0
 
 
 @inline
@@ -141,30 +157,29 @@ def _follow(amplifier: Record, share: float, rate: float) -> None:
 
 
 @inline
-def _valve(amplifier: Record, wave: Words) -> Words:
+def _valve(amplifier: Record, early: Words, late: Words) -> Words:
     """The curve x / √(1 + x²), averaged between one sample and the next by way of its antiderivative.
 
     The average has its nulls at the multiples of the rate, which is where aliases come from.
     The curve is symmetric, since a biased one turns the phase of a dying fundamental, and so detunes it.
     """
-    swing, drive = to_reals(wave)[0], amplifier.gains.drive
-    now, before = drive * swing, drive * amplifier.swing
-    amplifier.swing = swing
-    mean = (now + before) / (math.sqrt(1.0 + now * now) + math.sqrt(1.0 + before * before))
-    return as_waves(every(mean * amplifier.gains.make_up))
+    drive = amplifier.gains.drive
+    now = drive * to_reals(where(mask_of(_EVEN), early, late))
+    before = drive * to_reals(where(mask_of(_EVEN), amplifier.swing, early))
+    amplifier.swing = late
+    mean = (now + before) / (sqrt(1.0 + now * now) + sqrt(1.0 + before * before))
+    return as_waves(mean * amplifier.gains.make_up)
 
 
 @inline
 def _overdrive(amplifier: Record, wave: Words) -> Words:
-    """Only the first lane's wave counts."""
-    relays = amplifier.relays
-    leaving = downsample(amplifier.doubled, relays[2], relays[3])
+    first, second, leaving = relay_waves(amplifier.doubled, wave, amplifier.lowered[0], amplifier.lowered[1])
     for half in range(2):
-        early, late = upsample(amplifier.quadrupled, relays[half])
-        early, late = _valve(amplifier, early), _valve(amplifier, late)
-        relays[2 + half] = downsample(amplifier.quadrupled, early, late)
-    first, second = upsample(amplifier.doubled, wave)
-    relays[0], relays[1] = saturate(first), saturate(second)
+        shaped = from_lane(amplifier.shaped, 0), from_lane(amplifier.shaped, 1)
+        early, late, amplifier.lowered[half] = relay_waves(
+            amplifier.quadrupled, second if half else first, shaped[0], shaped[1]
+        )
+        amplifier.shaped = _valve(amplifier, early, late)
     return leaving
 
 
@@ -185,7 +200,7 @@ def _amplify(amplifier: Record, sample: float) -> float:
     """``level`` is already in the notes. It is taken out and put back after, so that it is not a drive."""
     level, heard = amplifier.gains.level, min(max(amplifier.heard + amplifier.fade, 0.0), 1.0)
     amplifier.heard = heard
-    driven = _overdrive(amplifier, rolled(amplifier.passing, 1 - _AFTER_VALVE))
+    driven = _overdrive(amplifier, from_lane(amplifier.passing, _AFTER_VALVE - 1))
     waves = where(mask_of(1 << _AFTER_VALVE), driven, rolled(amplifier.passing, 1))
     entering = as_waves(every(sample * _FINER / level if heard else 0.0))
     leaving = _filter(amplifier, where(mask_of(1), entering, waves))
@@ -211,6 +226,8 @@ def run_amplifier(kernel: Record, part: Record, amplifier: Record, memory: Row, 
                 continue
             _take_goals(amplifier, part, kernel.rate)
             _follow(amplifier, 1.0, kernel.rate)
+            tune_relay(amplifier.doubled)
+            tune_relay(amplifier.quadrupled)
             amplifier.awake, amplifier.heard = 1, 0.0 if amplifier.bypassing else 1.0
         if amplifier.moving:
             _follow(amplifier, 1.0 / (_SMOOTHING_SECONDS * kernel.rate), kernel.rate)

@@ -8,7 +8,18 @@ force is stated as a share of it, and one setting plays alike on every string an
 from synth.kernel import breath
 from synth.kernel.arithmetic import NOMINAL, ONE, saturate, truncate
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Reals, Words, floor, mask_of, maximum, minimum, sqrt, to_reals, to_words, where
+from synth.kernel.lanes import (
+    Reals,
+    Words,
+    floor,
+    mask_of,
+    maximum,
+    minimum,
+    nearest_words,
+    sqrt,
+    to_reals,
+    where,
+)
 from synth.kernel.layout import GLIDE, REALS, record
 from synth.kernel.maths import blend, clamp, exp2, smoothstep
 from synth.kernel.memory import Record, Row
@@ -64,7 +75,7 @@ def friction(bow: Record, speed: Words, force: Reals, near: Words, far: Words) -
     over, blur, bend = bow.stuck * abs(to_reals(across)) - force, bow.blur * force, bow.knee * force
     excess = 0.5 * (over + sqrt(over * over + blur * blur))
     share = force * (_SLIDING * excess + bend) / ((bend + excess) * (force + excess) + 1e-9)
-    grip = to_words(clamp(share * bow.stuck, 0.0, 1.0) * ONE)
+    grip = nearest_words(clamp(share * bow.stuck, 0.0, 1.0) * ONE)
     push = truncate(grip * across)
     return saturate(far + push), saturate(near + push), grip
 
@@ -124,4 +135,4 @@ def stroke(bow: Record, noise_step: float) -> tuple[Words, Reals]:
     bow.phase = phase - floor(phase + 0.5)
     lean = 1.0 + glide_on(bow.lean) * smoothstep(abs(bow.phase) * bow.per_width)
     rough = 1.0 + glide_on(bow.arm.noise) * breath.turbulence(bow.arm, noise_step)
-    return to_words(glide_on(bow.arm.drive) * rough), maximum(glide_on(bow.force) * lean * rough, 0.0)
+    return nearest_words(glide_on(bow.arm.drive) * rough), maximum(glide_on(bow.force) * lean * rough, 0.0)

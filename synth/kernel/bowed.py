@@ -20,6 +20,7 @@ from synth.kernel.lanes import (
     mask_of,
     maximum,
     minimum,
+    nearest_words,
     sqrt,
     to_reals,
     to_words,
@@ -237,7 +238,7 @@ def _sound(kernel: Record, group: Record, string: Record, memory: Row, frames: i
         far = delay.read(far_line, far_cells, far_length, head, far_mode)
         far, string.tuning[_NUT] = tuning_allpass(group, coefficients.tuning[_NUT], far, string.tuning[_NUT])
         far, string.loss = shelf(coefficients.loss, far, string.loss)
-        far = saturate(to_words(group.out[frame]) - far)
+        far = saturate(nearest_words(group.out[frame]) - far)
         to_bridge, to_nut, string.grip = bow.friction(
             string.bow, string.signal[frame], string.forces[frame], near, far
         )

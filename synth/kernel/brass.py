@@ -24,6 +24,7 @@ from synth.kernel.lanes import (
     mask_of,
     maximum,
     minimum,
+    nearest_words,
     sqrt,
     to_reals,
     to_words,
@@ -222,9 +223,9 @@ def _blow(kernel: Record, group: Record, brass: Record, frames: int) -> None:
         gust = 1.0 + glide_on(brass.breath.noise) * breath.turbulence(brass.breath, step)
         drive, phase = glide_on(brass.breath.drive), brass.phase + glide_on(brass.cycles)
         brass.phase = phase - floor(phase)
-        brass.signal[frame] = to_words(drive * gust)
+        brass.signal[frame] = nearest_words(drive * gust)
         force = drive * (glide_on(brass.push) * sine(phase) - 1.0)
-        brass.muscle[frame] = to_words(force * glide_on(brass.leverage))
+        brass.muscle[frame] = nearest_words(force * glide_on(brass.leverage))
 
 
 @inline

@@ -34,6 +34,7 @@ from synth.kernel.lanes import (
     floor,
     maximum,
     minimum,
+    nearest_words,
     sqrt,
     to_words,
     where,
@@ -218,7 +219,7 @@ def _blow(kernel: Record, group: Record, cone: Record, frames: int) -> None:
     for frame in range(frames):
         gust = glide_on(cone.breath.noise) * breath.turbulence(cone.breath, step)
         pressure = glide_on(cone.breath.drive) * (1.0 + gust + _SURGE * pipe.surge_on(cone.pipe))
-        cone.pipe.signal[frame] = to_words(_FED * group.out[frame] if kernel.resonating else pressure)
+        cone.pipe.signal[frame] = nearest_words(_FED * group.out[frame] if kernel.resonating else pressure)
 
 
 @inline

@@ -30,9 +30,9 @@ from synth.kernel.lanes import (
     to_words,
     where,
 )
-from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, PERIOD, REALS, WORDS, record
+from synth.kernel.layout import CELLS, GLIDE, INTS, LANES, LEDGER_SPLIT, PERIOD, READER, REALS, WORDS, record
 from synth.kernel.maths import blend, clamp, sine
-from synth.kernel.memory import Record, Row, count, gather, row_at
+from synth.kernel.memory import Record, Row, count, fetch, gather, point, row_at
 from synth.kernel.ramps import aim_glide, glide_on
 
 TAPS = 6  # fifth-order Lagrange interpolation
@@ -60,6 +60,7 @@ LINE = record(
     lap=ENERGY,  # written since the lap began
     lap_start=REALS,
     taps=(WORDS, TAPS),
+    reader=READER,
 )
 
 # A mode says how a sample is read. SLIDING has a bit added for each lane that has passed a whole sample.
@@ -108,6 +109,19 @@ def behind(cells: Row, head: int, samples: Ints) -> Words:
 
 
 @inline
+def point_behind(reader: Record, cells: Row, head: int, samples: Ints) -> None:
+    point(reader, (head - samples) & (count(cells) - 1))
+
+
+@inline
+def next_behind(reader: Record, cells: Row, head: int, samples: Ints) -> Words:
+    """``behind``, for one sample after another. Before the first, ``point_behind`` must be given the same."""
+    wave = fetch(cells, reader)
+    point_behind(reader, cells, head + 1, samples)
+    return wave
+
+
+@inline
 def _whole(samples: Reals) -> Ints:
     """Of a float that is a whole number, and not negative."""
     return bit_pattern(samples + 2.0**52) & 0xFFFFFFFF
@@ -144,6 +158,7 @@ def begin(line: Record, cells: Row, length: Record, head: int, mode: int) -> Non
     line.opening = where(high <= _LARGEST >> LEDGER_SPLIT, (high << LEDGER_SPLIT) + low, _LARGEST)
     for tap in range(0 if mode == WHOLE else TAPS - 1):
         line.taps[tap] = behind(cells, head + (REACH - 2) - tap, length.whole)
+    point_behind(line.reader, cells, head if mode == WHOLE else head + (REACH - 1), length.whole)
 
 
 @inline
@@ -169,12 +184,12 @@ def _interpolate(line: Record, cells: Row, length: Record, head: int, passed: in
     newest, taps = head + (REACH - 1), line.taps
     for tap in range(TAPS - 1, 0, -1):
         taps[tap] = taps[tap - 1]
+    taps[0] = next_behind(line.reader, cells, newest, length.whole)
     while passed:
         lane = trailing_zeros(passed)
         first, passed = newest - length.whole[lane], passed & (passed - 1)
-        for tap in range(1, TAPS):
+        for tap in range(TAPS):
             taps[tap] = where(mask_of(1 << lane), cells[(first - tap) & (count(cells) - 1)], taps[tap])
-    taps[0] = behind(cells, newest, length.whole)
     weights, exact = length.weights, every(0)
     for tap in range(REACH):
         exact += weights[REACH - 1 - tap] * taps[REACH - 1 - tap] + weights[REACH + tap] * taps[REACH + tap]
@@ -184,9 +199,10 @@ def _interpolate(line: Record, cells: Row, length: Record, head: int, passed: in
 
 @inline
 def read(line: Record, cells: Row, length: Record, head: int, mode: int) -> Words:
-    wave = (
-        behind(cells, head, length.whole) if mode == WHOLE else _interpolate(line, cells, length, head, mode)
-    )
+    if mode == WHOLE:
+        wave = next_behind(line.reader, cells, head, length.whole)
+    else:
+        wave = _interpolate(line, cells, length, head, mode)
     spent = line.spent + wave * wave
     overdrawn = spent - line.written > line.opening
     if bits_of(overdrawn):

@@ -60,7 +60,8 @@ def drum_state(waves: int, **others: np.dtype) -> np.dtype:
     """The STATE of a model whose grids need so many waves."""
     return record(
         drum=record(**dict.fromkeys(DRUM, REALS)),
-        coefficients=record(membrane=membrane.COEFFICIENTS, rattle=TURN, wash=wash.COEFFICIENTS),
+        coefficients=record(membrane=membrane.COEFFICIENTS, rattle=TURN),
+        washing=wash.COEFFICIENTS,
         strokes=strokes.STROKES,
         wash=wash.WASH,
         seed=INTS,
@@ -152,7 +153,7 @@ def aim_drum(
     bursting = pushed | (due & (state.strokes.swell > 0.01))
     damping = fading - ringing + _friction(state, 1, slowest, bursting, group)
     drum.wash_high *= exp2(_BRIGHTENING_OCTAVES * (effort - 0.75))
-    gain = wash.aim_wash(state.wash, state.coefficients.wash, drum, (ringing, damping), rate, group)
+    gain = wash.aim_wash(state.wash, state.washing, drum, (ringing, damping), rate, group)
 
     unit, inertia = _BLOW * state.membrane.presence, 1.0 / sqrt(share)
     force, noise = drum.head * inertia * own / sqrt(own * own + often * often), drum.burst * density * unit
@@ -212,16 +213,15 @@ def run_drum(kernel: Record, group: Record, state: Record, memory: Row, frames: 
                 waves = _step_mesh(group, state, tables[index], lanes, frame, force)
                 heard, rattled = heard + waves[0], rattled + waves[1]
         # A mesh has an image of each mode near half the sample rate, which the sum of two samples hides.
-        out, gain = (to_reals(heard) + state.heard) * glide_on(state.head_gain), glide_on(state.wash_gain)
+        group.out[frame] = (to_reals(heard) + state.heard) * glide_on(state.head_gain)
         state.heard = to_reals(heard)
-        if noisy:
-            wave = saturate(where(state.seed & 0x10000 != 0, -rattled, rattled) + to_words(noise))
-            out += gain * wash.step_wash(
-                state.wash, state.coefficients.wash, memory, group.head + frame, wave, group
-            )
-        else:
-            wash.rest_wash(memory, group.head + frame)
-        group.out[frame] = out
+        state.wash.signal[frame] = saturate(
+            where(state.seed & 0x10000 != 0, -rattled, rattled) + to_words(noise)
+        )
+    if noisy:
+        wash.run_wash(state.wash, state.washing, memory, state.wash_gain, group, frames)
+    else:
+        wash.rest_wash(state.washing, memory, state.wash_gain, group.head, frames)
 
 
 @routine

@@ -19,7 +19,7 @@ from synth.kernel.arithmetic import (
     Energy,
     no_energy,
     saturate,
-    settle,
+    truncate,
     whole_part,
     word,
 )
@@ -35,11 +35,12 @@ from synth.kernel.lanes import (
     mask_of,
     maximum,
     minimum,
+    nearest_words,
     sqrt,
     to_words,
     where,
 )
-from synth.kernel.layout import PERIOD, RAMP, REALS, TURN, WORDS, record
+from synth.kernel.layout import RAMP, REALS, TURN, WORDS, record
 from synth.kernel.maths import LN2, blend, clamp, exp, exp2, log2, smoothstep, warp
 from synth.kernel.memory import Record, Row
 from synth.kernel.ramps import advance_all, aim, aim_glide, glide_on, is_moving
@@ -89,7 +90,6 @@ STATE = record(
     coefficients=record(jet=TURN, mix=TURN, offset=RAMP, aiming=RAMP),
     pipe=pipe.PIPE,
     breath=breath.BREATH,
-    stream=(WORDS, PERIOD),  # the breath that the edge steers
     speed=REALS,  # of the jet, as the harmonic that it favours
     swing=WORDS,  # the mean size of the jet's bend: a control, which acts only through the breath
     lowpass=WORDS,
@@ -197,28 +197,31 @@ def _steer(flute: Record, bend: Words, stream: Words) -> Words:
     Aimed to one side of the edge it is lopsided, and has even harmonics. The aim widens with the jet's swing,
     since a jet that began so far aside would miss the edge and never speak.
     """
-    coefficients = flute.coefficients
-    flute.swing += whole_part(coefficients.aiming.value * (maximum(bend, -bend) - flute.swing))
-    aside = bend + settle(coefficients.offset.value * flute.swing)
+    offset, aiming = flute.coefficients.offset.value, flute.coefficients.aiming.value
+    unmet = maximum(bend, -bend) - flute.swing
+    aside = bend + whole_part(
+        offset * flute.swing + whole_part(offset * aiming) * unmet
+    )  # with the new swing
+    flute.swing += whole_part(aiming * unmet)
     x = clamp(aside, -_JET_WIDTH, _JET_WIDTH) << (FRACTION_BITS - _WIDTH_BITS)
     square = whole_part(x * x)
     slope = _LINEAR + whole_part(square * (_CUBIC + whole_part(square * word(_QUINTIC))))
-    return settle(stream * whole_part(x * slope))
+    return truncate(truncate(stream * x) * slope)
 
 
 @inline
-def _blow(kernel: Record, group: Record, flute: Record, frames: int) -> None:
-    step = breath.noise_step(kernel.rate)
-    for frame in range(frames):
-        stream = glide_on(flute.breath.drive)
-        gust = glide_on(flute.breath.noise) * breath.turbulence(flute.breath, step)
-        push = stream * (gust + pipe.surge_on(flute.pipe))
-        flute.stream[frame] = word(0) if kernel.resonating else to_words(stream)
-        flute.pipe.signal[frame] = to_words(_FED * group.out[frame] if kernel.resonating else push)
+def _blow(kernel: Record, group: Record, flute: Record, frame: int) -> tuple[Words, Words]:
+    """Gives the breath that the edge steers, and what else is pushed into the pipe."""
+    stream = glide_on(flute.breath.drive)
+    gust = glide_on(flute.breath.noise) * breath.turbulence(flute.breath, breath.noise_step(kernel.rate))
+    push = stream * (gust + pipe.surge_on(flute.pipe))
+    if kernel.resonating:
+        return word(0), nearest_words(_FED * group.out[frame])
+    return nearest_words(stream), nearest_words(push)
 
 
-@inline
-def _sound(kernel: Record, group: Record, flute: Record, memory: Row, frames: int) -> None:
+@routine
+def run(kernel: Record, group: Record, flute: Record, memory: Row, frames: int) -> None:
     coefficients, bore = flute.coefficients, flute.pipe
     bore_cells = delay.cells_of(memory, _BORE, kernel.line_length)
     jet_cells = delay.cells_of(memory, _JET, kernel.line_length)
@@ -229,9 +232,10 @@ def _sound(kernel: Record, group: Record, flute: Record, memory: Row, frames: in
         if moving:
             advance_all(coefficients)
             advance_all(bore.turns)
+        stream, push = _blow(kernel, group, flute, frame)
         bend = pipe.arrive(group, bore, _JET, jet_cells, frame, jet_mode)
         bend, _, flute.lowpass = crossover(coefficients.jet, bend, flute.lowpass)
-        flow = saturate(_steer(flute, bend, flute.stream[frame]) + saturate(bore.signal[frame]))
+        flow = saturate(_steer(flute, bend, stream) + push)
         _, source, flute.highpass = crossover(coefficients.jet, flow, flute.highpass)
 
         wave = pipe.arrive(group, bore, _BORE, bore_cells, frame, bore_mode)
@@ -242,13 +246,7 @@ def _sound(kernel: Record, group: Record, flute: Record, memory: Row, frames: in
         delay.write(bore.spans[_JET].line, jet_cells, head, saturate(across_jet))
         delay.write(bore.spans[_BORE].line, bore_cells, head, wave)
         bore.signal[frame], _ = loose_turn(coefficients.mix, from_end, from_mouth)
-
-
-@routine
-def run(kernel: Record, group: Record, flute: Record, memory: Row, frames: int) -> None:
-    _blow(kernel, group, flute, frames)
-    _sound(kernel, group, flute, memory, frames)
-    pipe.colour(group, flute.pipe, frames)
+    pipe.colour(group, bore, frames)
 
 
 @routine

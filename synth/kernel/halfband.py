@@ -6,12 +6,12 @@ is a Hilbert pair. ``synth.filters`` designed the coefficients, which belong to 
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, saturate, settle, word
+from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, saturate, settle, truncate, word
 from synth.kernel.filters import allpass_lag
 from synth.kernel.jit import inline
-from synth.kernel.junctions import loose_rotate
-from synth.kernel.lanes import Ints, Mask, Reals, Words, every
-from synth.kernel.layout import HILBERT_SECTIONS, LEDGER_SPLIT, WORDS, record
+from synth.kernel.junctions import loose_rotate, rotate
+from synth.kernel.lanes import Ints, Mask, Reals, Words, every, from_lane, mask_of, rolled, where
+from synth.kernel.layout import HILBERT_SECTIONS, LANES, LEDGER_SPLIT, WORDS, record
 from synth.kernel.memory import Record, Row, count
 
 # Transition bands of a tenth and of a thousandth of the rate.
@@ -43,6 +43,8 @@ _DELAYS = tuple((1 - coefficient) / (1 + coefficient) for coefficient in HALF_BA
 _SECTIONS = len(HALF_BAND)
 
 OVERSAMPLER = record(up=(WORDS, _SECTIONS), down=(WORDS, _SECTIONS))
+RELAY = record(s=WORDS, c=WORDS, stored=WORDS, passing=WORDS)
+_RELAYED_SECTIONS = (0, 2, 1, 3, 1, 3, 0, 2)  # by lane: the two chains that go up, and the two that go down
 
 
 @inline
@@ -65,6 +67,29 @@ def downsample(oversampler: Record, first: Words, second: Words) -> Words:
     """What lies above the old Nyquist frequency is the chains' difference, and is absorbed."""
     both = _chain(_HALF_BAND, oversampler.down, 1, first) + _chain(_HALF_BAND, oversampler.down, 0, second)
     return settle(word(ONE // 2) * both)
+
+
+@inline
+def tune_relay(relay: Record) -> None:
+    s = c = word(0)
+    for lane in range(LANES):
+        rotation, mine = _HALF_BAND[_RELAYED_SECTIONS[lane]], mask_of(1 << lane)
+        s, c = where(mine, word(rotation[0]), s), where(mine, word(rotation[1]), c)
+    relay.s, relay.c = s, c
+
+
+@inline
+def relay_waves(relay: Record, wave: Words, first: Words, second: Words) -> tuple[Words, Words, Words]:
+    """``upsample`` of one wave and ``downsample`` of two, for a single signal that is in every lane.
+
+    Each section has a lane, and hands its output to the next a sample later. So both come two samples late.
+    """
+    leaving = relay.passing
+    entering = where(mask_of(0b101), wave, where(mask_of(1 << 4), first, second))
+    entering = where(mask_of(0b01010101), entering, rolled(leaving, 1))
+    relay.stored, relay.passing = rotate(relay.s, relay.c, entering, relay.stored)
+    both = from_lane(leaving, 5) + from_lane(leaving, 7)
+    return from_lane(leaving, 1), from_lane(leaving, 3), truncate(word(ONE // 2) * both)
 
 
 @inline

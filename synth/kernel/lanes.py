@@ -161,7 +161,7 @@ _OPERATORS: dict[str, dict[Vector, Callable]] = {
     "rshift": {words: _B.ashr, ints: _B.ashr},
     "and": {ints: _B.and_, mask: _B.and_},
     "or": {words: _B.or_, ints: _B.or_, mask: _B.or_},
-    "xor": {ints: _B.xor},
+    "xor": {words: _B.xor, ints: _B.xor},
 }
 for _name, _emitters in _OPERATORS.items():
     _binary(getattr(operator, f"__{_name}__"), _emitters)
@@ -272,6 +272,17 @@ def rolled(typer: Any, x: Any, places: Any) -> Any:
             origin = builder.and_(builder.sub(args[1].type(lane), args[1]), args[1].type(LANES - 1))
             result = builder.insert_element(result, builder.extract_element(source, origin), _I32(lane))
         return builder.bitcast(result, words.llvm)
+
+    return words(words, types.int64), emit
+
+
+@intrinsic
+def from_lane(typer: Any, x: Any, lane: Any) -> Any:
+    """One lane's word in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        chosen = builder.extract_element(builder.bitcast(args[0], ints.llvm), args[1])
+        return builder.bitcast(spread(context, builder, chosen, types.int64, ints), words.llvm)
 
     return words(words, types.int64), emit
 

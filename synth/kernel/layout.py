@@ -210,6 +210,7 @@ RAMP = record(value=WORDS, step=WORDS)
 TURN = record(s=RAMP, c=RAMP)
 # A first-order filter, as a matrix: from the input and the stored wave, to the output and the wave to store.
 SHELF = record(direct=RAMP, outward=RAMP, inward=RAMP, kept=RAMP)
+READER = record(offsets=INTS)  # where each lane will next read a row of CELLS
 RESONATOR = record(mass=WORDS, spring=WORDS, load_port=WORDS, mass_port=WORDS, spring_port=WORDS)
 
 # The voices that share a channel and a patch, and so a body, a volume and a place.

@@ -8,7 +8,7 @@ valve is a reflection coefficient between -1 and 1, whatever the opening.
 from synth.kernel.arithmetic import NOMINAL, ONE, Energy, plus_wave, saturate, settle
 from synth.kernel.jit import inline
 from synth.kernel.junctions import aim_ports, quantize_ports, scatter
-from synth.kernel.lanes import Reals, Words, sqrt, to_reals, to_words
+from synth.kernel.lanes import Reals, Words, nearest_words, sqrt, to_reals
 from synth.kernel.layout import GLIDE, RAMP, WORDS, record
 from synth.kernel.maths import clamp
 from synth.kernel.memory import Record
@@ -50,7 +50,7 @@ def buzz(lips: Record, half_mouth: Words, muscle: Words, arriving: Words) -> Wor
     opening = 0.5 * (gap + sqrt(gap * gap + softness * softness))
     # Bernoulli's flow, opening times the root of the pressure, solved against the bore's impedance.
     root = sqrt(opening * opening + abs(to_reals(across)) * (8 / LOUD) + _VISCOUS)
-    reflection = clamp(to_words((1.0 - 4.0 * opening / (opening + root)) * ONE), -ONE, ONE)
+    reflection = clamp(nearest_words((1.0 - 4.0 * opening / (opening + root)) * ONE), -ONE, ONE)
     return saturate(half_mouth - settle(reflection * across))
 
 

@@ -14,6 +14,7 @@ import math
 
 from synth.kernel.arithmetic import (
     ONE,
+    WAVE_MAX,
     Energy,
     plus_wave,
     saturate,
@@ -39,7 +40,7 @@ from synth.kernel.lanes import (
 )
 from synth.kernel.layout import INTS, LANES, RAMP, REALS, TURN, WORDS, record
 from synth.kernel.maths import clamp, exp, sine
-from synth.kernel.memory import Record, Row, row_at
+from synth.kernel.memory import Record, Row, count, row_at
 from synth.kernel.ramps import aim
 from synth.models.grids import MALLET_RADIUS, MOST_NODES, TUNING_TERMS
 
@@ -65,6 +66,8 @@ MEMBRANE = record(
     presence=REALS,
     footprint=(REALS, MOST_NODES),
 )
+
+Gammas = tuple[Words, Words, Words]  # of the links along the mesh and across it, and of the loop
 
 _WAVE_BYTES = WORDS.itemsize
 _waves_at = row_at(WORDS)
@@ -190,39 +193,60 @@ def damp(membrane: Record, waves: Row, nepers: Reals) -> None:
 
 
 @inline
-def _leaving(whole: Words, arriving: Words) -> Words:
-    """``settle`` of γp - x, from the whole part of γp, which equal ports share."""
+def _leave(layer: Row, slot: int, whole: Words, arriving: Words) -> Words:
+    """Store ``truncate`` of γp - x, from the whole part of γp, which equal ports share. Gives its size."""
     wave = whole - arriving
-    return saturate(wave - (wave >> 31))
+    sign = wave >> 31
+    layer[slot] = wave - sign
+    return wave ^ sign
 
 
 @inline
-def _scatter(layer: Row, ports: Row, nodes: int, gammas: Row, triangular: bool) -> None:
-    """The N-port junction of ``junctions.scatter`` at every node, in six multiplies."""
-    along, across, loop = gammas[0].value, gammas[1].value, gammas[2].value
+def _common(layer: Row, slots: Row, node: int, gammas: Gammas, triangular: bool) -> Words:
+    along, across, loop = gammas
+    crossing = layer[slots[2]] + layer[slots[3]]
+    if triangular:
+        crossing += layer[slots[4]] + layer[slots[5]]
+    return truncate(along * (layer[slots[0]] + layer[slots[1]]) + loop * layer[node] + across * crossing)
+
+
+@inline
+def _scatter(layer: Row, ports: Row, nodes: int, gammas: Gammas, triangular: bool) -> None:
+    """The N-port junction of ``junctions.scatter`` at every node, in six multiplies.
+
+    Each node's common term is begun two nodes early, so that nothing waits for it. Waves are saturated
+    afterwards, and only if any is too large.
+    """
+    along, across, loop = gammas
+    common, following = (
+        _common(layer, ports[0], 0, gammas, triangular),
+        _common(layer, ports[1], 1, gammas, triangular),
+    )
+    sizes = word(0)
     for node in range(nodes):
-        slots = ports[node]
-        a, b, c, d = slots[0], slots[1], slots[2], slots[3]
-        e, f = (slots[4], slots[5]) if triangular else (c, d)
-        east, west, north, south, mass = layer[a], layer[b], layer[c], layer[d], layer[node]
-        up, down = (layer[e], layer[f]) if triangular else (word(0), word(0))
-        common = truncate(along * (east + west) + across * (north + south + up + down) + loop * mass)
-        lengthwise, crosswise = whole_part(along * common), whole_part(across * common)
-        layer[a], layer[b] = _leaving(lengthwise, east), _leaving(lengthwise, west)
-        layer[c], layer[d] = _leaving(crosswise, north), _leaving(crosswise, south)
-        if triangular:
-            layer[e], layer[f] = _leaving(crosswise, up), _leaving(crosswise, down)
-        layer[node] = _leaving(whole_part(loop * common), mass)
+        slots, ahead = ports[node], min(node + 2, nodes - 1)
+        lengthwise, crosswise, own = (
+            whole_part(along * common),
+            whole_part(across * common),
+            whole_part(loop * common),
+        )
+        common, following = following, _common(layer, ports[ahead], ahead, gammas, triangular)
+        for port in range(6 if triangular else 4):
+            sizes |= _leave(layer, slots[port], lengthwise if port < 2 else crosswise, layer[slots[port]])
+        sizes |= _leave(layer, node, own, layer[node])
+    for slot in range(count(layer) if bits_of(widen(sizes) > WAVE_MAX) else 0):
+        layer[slot] = saturate(layer[slot])
 
 
 @routine
 def step_layer(layer: Row, grid: Record, coefficients: Record, parity: int, flipped: Mask) -> None:
     """One sample. The edge inverts what reaches it, and turns pairs of waves one way or the other."""
-    wiring = grid.wiring[parity]
+    wiring, ports = grid.wiring[parity], coefficients.ports
+    gammas = (ports[0].value, ports[1].value, ports[2].value)
     if grid.ports == 4:
-        _scatter(layer, wiring.ports, grid.nodes, coefficients.ports, False)
+        _scatter(layer, wiring.ports, grid.nodes, gammas, False)
     else:
-        _scatter(layer, wiring.ports, grid.nodes, coefficients.ports, True)
+        _scatter(layer, wiring.ports, grid.nodes, gammas, True)
     s, c = coefficients.rim.s.value, coefficients.rim.c.value
     s = where(flipped, -s, s)
     for index in range(0, grid.rim_count, 2):

@@ -18,7 +18,7 @@ from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, inf
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from synth.kernel.lanes import Vector, check_index, fits, ints, pack, reals, spread, unpack, words
-from synth.kernel.layout import CELLS, INTS, LANES, PERIOD, REALS, WORDS
+from synth.kernel.layout import CELLS, INTS, LANES, PERIOD, READER, REALS, WORDS
 
 Record: TypeAlias = Any
 Row: TypeAlias = Any
@@ -219,27 +219,62 @@ def _volatile(access: Any) -> Any:
     return access
 
 
+def _gather(context: Any, builder: Any, row: Any, offsets: Any) -> Any:
+    """Emit eight plain loads, which take a third of the time of a gather instruction.
+
+    Their offsets come from memory, for that is quicker than taking a vector apart.
+    """
+    start, size = (
+        builder.extract_value(row, 0),
+        builder.mul(builder.extract_value(row, 1), _I64(CELLS.itemsize)),
+    )
+    found = []
+    for lane in range(LANES):
+        place = builder.gep(builder.bitcast(offsets, _I64.as_pointer()), [_I32(lane)])
+        offset = _volatile(_mark(builder.load(place), INTS, "offsets"))
+        check_index(context, builder, offset, size)
+        cell = _pointer(context, builder, builder.gep(start, [offset]), CELLS)
+        found.append(_mark(builder.load(cell, align=4), CELLS, ""))
+    for width in (1, 2, 4):
+        choice = _CELLS([lane + LANES * (lane // width & 1) for lane in range(LANES)])
+        found = [builder.shuffle_vector(*found[at : at + 2], choice) for at in range(0, len(found), 2)]
+    return unpack(builder, found[0])
+
+
+def _point(builder: Any, offsets: Any, indices: Any) -> None:
+    scaled = builder.mul(indices, ints.llvm([CELLS.itemsize] * LANES))
+    place = builder.bitcast(offsets, ints.llvm.as_pointer())
+    _volatile(_mark(builder.store(scaled, place, align=8), INTS, "offsets"))
+
+
 @intrinsic
 def gather(typer: Any, cells: Any, indices: Any) -> Any:
-    """From a row of CELLS, each lane's own cell at its own index.
-
-    Eight plain loads take a third of the time of a gather instruction. Their offsets go by way of the stack,
-    which is quicker than taking a vector apart.
-    """
+    """From a row of CELLS, each lane's own cell at its own index."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        (row, index), found = args, []
-        start, length = builder.extract_value(row, 0), builder.extract_value(row, 1)
         offsets = cgutils.alloca_once(builder, ints.llvm)
-        _volatile(builder.store(builder.mul(index, ints.llvm([CELLS.itemsize] * LANES)), offsets))
-        for lane in range(LANES):
-            check_index(context, builder, builder.extract_element(index, _I32(lane)), length)
-            offset = builder.load(builder.gep(builder.bitcast(offsets, _I64.as_pointer()), [_I32(lane)]))
-            cell = _pointer(context, builder, builder.gep(start, [_volatile(offset)]), CELLS)
-            found.append(_mark(builder.load(cell, align=4), CELLS, ""))
-        for width in (1, 2, 4):
-            choice = _CELLS([lane + LANES * (lane // width & 1) for lane in range(LANES)])
-            found = [builder.shuffle_vector(*found[at : at + 2], choice) for at in range(0, len(found), 2)]
-        return unpack(builder, found[0])
+        _point(builder, offsets, args[1])
+        return _gather(context, builder, args[0], offsets)
 
     return (words(cells, ints), emit) if cells == RowType(CELLS) else None
+
+
+@intrinsic
+def point(typer: Any, reader: Any, indices: Any) -> Any:
+    """The first half of ``gather``. Done a sample early, it leaves ``fetch`` nothing to wait for."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        _point(builder, *args)
+        return context.get_dummy_value()
+
+    return (types.none(reader, ints), emit) if reader == RecordType(READER) else None
+
+
+@intrinsic
+def fetch(typer: Any, cells: Any, reader: Any) -> Any:
+    """The cells that a READER points at."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _gather(context, builder, *args)
+
+    return (words(cells, reader), emit) if (cells, reader) == (RowType(CELLS), RecordType(READER)) else None

@@ -19,7 +19,7 @@ from synth.kernel.arithmetic import (
     no_energy,
     plus_wave,
     saturate,
-    settle,
+    truncate,
     whole_part,
 )
 from synth.kernel.causes import causes_record, have_changed
@@ -42,6 +42,7 @@ from synth.kernel.lanes import (
     every,
     maximum,
     minimum,
+    nearest_words,
     sqrt,
     to_reals,
     to_words,
@@ -222,7 +223,7 @@ def reed_reflect(aperture: Words, half_mouth: Words, arriving: Words) -> Words:
     across = half_mouth - arriving
     opening = ONE - (clamp(across, _WIDE_OPEN, _SHUT) << (FRACTION_BITS + 1 - NOMINAL_BITS))
     reflection = ONE - whole_part(aperture * whole_part(opening * opening))  # from 1 - 1.3 * 1.2² up to 1
-    return saturate(half_mouth - settle(reflection * across))
+    return saturate(half_mouth - truncate(reflection * across))
 
 
 @routine
@@ -243,7 +244,7 @@ def _blow(kernel: Record, group: Record, reed: Record, frames: int) -> None:
     for frame in range(frames):
         gust = 1.0 + glide_on(reed.breath.noise) * breath.turbulence(reed.breath, step)
         pressure = glide_on(reed.breath.drive) * gust
-        reed.signal[frame] = to_words(_FED * group.out[frame] if kernel.resonating else pressure)
+        reed.signal[frame] = nearest_words(_FED * group.out[frame] if kernel.resonating else pressure)
 
 
 @inline

@@ -26,6 +26,7 @@ from synth.kernel.lanes import (
     floor,
     maximum,
     minimum,
+    nearest_words,
     sqrt,
     to_reals,
     to_words,
@@ -319,7 +320,7 @@ def _source(voice: Record, others: int, noise_step: float) -> Words:
         pulse = choir.join_in(voice.choir, others, voice.glottis, pulse)
     pulse *= glide_on(voice.voicing)
     noise = glide_on(voice.breath.noise) * breath.turbulence(voice.breath, noise_step) * (0.5 + pulse)
-    wave = to_words(glide_on(voice.breath.drive) * (pulse + noise))
+    wave = nearest_words(glide_on(voice.breath.drive) * (pulse + noise))
     wave, _, voice.tilt = crossover(voice.tilting, wave, voice.tilt)
     return saturate(wave)
 

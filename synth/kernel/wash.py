@@ -8,8 +8,8 @@ spin, which smears the modes into noise while the drum is loud and lets them eme
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, saturate, settle, word
-from synth.kernel.delay import behind, cells_of
+from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, saturate, settle, truncate, word
+from synth.kernel.delay import cells_of, next_behind, point_behind
 from synth.kernel.filters import aim_allpass, aim_shelf, allpass, shelf
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_turn, turn
@@ -27,9 +27,10 @@ from synth.kernel.lanes import (
     where,
     widen,
 )
-from synth.kernel.layout import INTS, LEDGER_SPLIT, REALS, SHELF, TURN, WORDS, record
+from synth.kernel.layout import INTS, LEDGER_SPLIT, PERIOD, READER, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import clamp, exp, sine, warp
 from synth.kernel.memory import Record, Row, count
+from synth.kernel.ramps import advance_all, glide_on, is_moving
 from synth.kernel.words import tuning_allpass
 
 _LINKS = 8  # they share one delay line's memory
@@ -44,14 +45,18 @@ _SLOPE_END = 2.35  # the sample rate, over the frequency at which the slope leve
 _HEARD_SECONDS = 0.01  # the wash starts as loud as a burst of this length
 _ROOT_HALF = int(ONE * 0.5**0.5)
 
-COEFFICIENTS = record(highpass=(TURN, 3), slope=SHELF, entry=TURN, spins=(TURN, 4), treble=SHELF)
+COEFFICIENTS = record(
+    colour=record(highpass=(TURN, 3), slope=SHELF), links=record(entry=TURN, spins=(TURN, 4), treble=SHELF)
+)
 WASH = record(
     air=(TURN, 5),
     filters=(
         WORDS,
         12,
     ),  # stored by the highpass (3), the air (5), the slope (2) and the treble (2)
+    signal=(WORDS, PERIOD),  # on its way in
     waves=(WORDS, _LINKS),  # on their way through the junctions, within one sample
+    readers=(READER, _LINKS),
     lengths=(INTS, _LINKS),
     seconds=REALS,
     spun=REALS,
@@ -115,51 +120,60 @@ def aim_wash(
     """``rates`` are the wash's own decay and the damper's, in nepers a second. Gives the output's gain."""
     decay, damping = rates
     low = warp(drum.wash_low, rate)
-    _aim_allpass(coefficients.highpass[0], 1.0 / low, group)
-    _aim_pair(coefficients.highpass, 1, low, 1.0, group)
+    _aim_allpass(coefficients.colour.highpass[0], 1.0 / low, group)
+    _aim_pair(coefficients.colour.highpass, 1, low, 1.0, group)
     # A shelf that ends where an analogue lowpass would be keeps the slope alike at every sample rate.
     last = drum.wash_high * (_SLOPE_END / rate)
     treble = last / sqrt(1.0 + last * last)
-    _aim_shelf(coefficients.slope, treble, treble * (math.pi / _SLOPE_END), group)
+    _aim_shelf(coefficients.colour.slope, treble, treble * (math.pi / _SLOPE_END), group)
 
     dullness = _TREBLE_LOSS * (1.0 - drum.brightness) * (1.0 - drum.brightness)
     corner = warp(every(_TREBLE_CORNER_HZ), rate)
-    _aim_shelf(coefficients.treble, exp(-0.5 * dullness * decay * wash.seconds), corner, group)
+    _aim_shelf(coefficients.links.treble, exp(-0.5 * dullness * decay * wash.seconds), corner, group)
     entering = minimum(0.5 * decay * wash.seconds, 0.3)  # what lets sound in also lets it out
-    aim_turn(coefficients.entry, sqrt(entering), sqrt(1.0 - entering), group)
+    aim_turn(coefficients.links.entry, sqrt(entering), sqrt(1.0 - entering), group)
     kept = exp((0.5 * entering - (decay + damping) * wash.seconds) * (1 / _LINKS))
     loud = maximum(exp(-0.5 * decay * group.controls.age), _SETTLED_SPIN)
     wash.spun += group.controls.elapsed * drum.shimmer * drum.shimmer * loud
     for index in range(len(_SPINS_HZ)):
         turns = 0.125 + wash.spun * _SPINS_HZ[index]
-        aim_turn(coefficients.spins[index], kept * sine(turns), kept * sine(turns + 0.25), group)
+        aim_turn(coefficients.links.spins[index], kept * sine(turns), kept * sine(turns + 0.25), group)
     return sqrt(wash.seconds * (1 / (_LINKS * _HEARD_SECONDS)) / entering)
 
 
 @inline
-def _colour(wash: Record, coefficients: Record, wave: Words) -> Words:
+def _colour(wash: Record, coefficients: Record, frames: int) -> None:
     """The highpass and the air are each two allpasses side by side, between rotations by 45 degrees."""
-    stored, root_half = wash.filters, word(_ROOT_HALF)
-    half = settle(root_half * wave)
-    one, stored[0] = allpass(coefficients.highpass[0], half, stored[0])
-    wave = settle(root_half * (one - _pair(coefficients.highpass, stored, 1, 1, half)))
-    for index in range(8, 10):
-        wave, stored[index] = shelf(coefficients.slope, wave, stored[index])
-    half = settle(root_half * wave)
-    one, stored[3] = allpass(wash.air[0], half, stored[3])
-    return settle(root_half * (_pair(wash.air, stored, 1, 4, one) + _pair(wash.air, stored, 3, 6, half)))
+    stored, root_half, moving = wash.filters, word(_ROOT_HALF), is_moving(coefficients)
+    for frame in range(frames):
+        if moving:
+            advance_all(coefficients)
+        half = truncate(root_half * wash.signal[frame])
+        one, stored[0] = allpass(coefficients.highpass[0], half, stored[0])
+        wave = settle(root_half * (one - _pair(coefficients.highpass, stored, 1, 1, half)))
+        for index in range(8, 10):
+            wave, stored[index] = shelf(coefficients.slope, wave, stored[index])
+        wash.signal[frame] = wave
+    for frame in range(frames):
+        half = settle(root_half * wash.signal[frame])
+        one, stored[3] = allpass(wash.air[0], half, stored[3])
+        both = _pair(wash.air, stored, 1, 4, one) + _pair(wash.air, stored, 3, 6, half)
+        wash.signal[frame] = settle(root_half * both)
 
 
-@routine
-def step_wash(
-    wash: Record, coefficients: Record, memory: Row, head: int, wave: Words, group: Record
-) -> Reals:
+@inline
+def _link(memory: Row, link: int) -> Row:
+    return cells_of(memory, link, count(memory) // _LINKS)
+
+
+@inline
+def _step(wash: Record, coefficients: Record, memory: Row, frame: int, group: Record) -> Reals:
     """One sample. Gives what is heard."""
-    ring, waves, gained = count(memory) // _LINKS, wash.waves, wash.low
+    head, waves, gained = group.head + frame, wash.waves, wash.low
     for link in range(_LINKS):
-        waves[link] = behind(cells_of(memory, link, ring), head, wash.lengths[link])
+        waves[link] = next_behind(wash.readers[link], _link(memory, link), head, wash.lengths[link])
         gained -= waves[link] * waves[link]
-    _, waves[0] = tuning_allpass(group, coefficients.entry, waves[0], _colour(wash, coefficients, wave))
+    _, waves[0] = tuning_allpass(group, coefficients.entry, waves[0], wash.signal[frame])
     heard = to_reals(waves[0] - waves[1] + waves[2] - waves[3])
     heard += to_reals(waves[4] + waves[5] - waves[6] - waves[7])
     for side in range(2):
@@ -170,23 +184,43 @@ def step_wash(
         waves[first + 1] = saturate(dulled)
         pressure = word(ONE // 2) * (waves[first] + waves[first + 1] + waves[first + 2] + waves[first + 3])
         for link in range(first, first + 4):
-            waves[link] = settle(pressure - ONE * waves[link])
+            waves[link] = truncate(pressure - ONE * waves[link])
     for link in range(4):
         one, other = turn(coefficients.spins[link], waves[link], waves[4 + (link + 1) % 4])
-        cells_of(memory, link, ring)[head & (ring - 1)] = one
-        cells_of(memory, link + 4, ring)[head & (ring - 1)] = other
+        place = head & (count(_link(memory, link)) - 1)
+        _link(memory, link)[place], _link(memory, link + 4)[place] = one, other
         gained += one * one + other * other
     wash.high += gained >> LEDGER_SPLIT
     wash.low = gained & LOW_MASK
     return heard
 
 
-@inline
-def rest_wash(memory: Row, head: int) -> None:
-    """``step_wash`` for lanes that have never had any noise."""
-    ring = count(memory) // _LINKS
+@routine
+def run_wash(
+    wash: Record, coefficients: Record, memory: Row, gain: Record, group: Record, frames: int
+) -> None:
+    """Take ``wash.signal``, and add what is heard of it to the group's output."""
+    _colour(wash, coefficients.colour, frames)
+    moving = is_moving(coefficients.links)
     for link in range(_LINKS):
-        cells_of(memory, link, ring)[head & (ring - 1)] = 0
+        point_behind(wash.readers[link], _link(memory, link), group.head, wash.lengths[link])
+    for frame in range(frames):
+        if moving:
+            advance_all(coefficients.links)
+        group.out[frame] += glide_on(gain) * _step(wash, coefficients.links, memory, frame, group)
+
+
+@inline
+def rest_wash(coefficients: Record, memory: Row, gain: Record, head: int, frames: int) -> None:
+    """``run_wash`` for lanes that have never had any noise."""
+    moving = is_moving(coefficients)
+    for frame in range(frames):
+        if moving:
+            advance_all(coefficients)
+        glide_on(gain)
+        for link in range(_LINKS):
+            cells = _link(memory, link)
+            cells[(head + frame) & (count(cells) - 1)] = 0
 
 
 @inline

@@ -8,6 +8,7 @@ of passivity holds for every choice. A lane that has made no choice gets the ver
 from synth.kernel.arithmetic import FRACTION_BITS, ONE, drop_fraction, saturate
 from synth.kernel.filters import allpass
 from synth.kernel.jit import inline, routine
+from synth.kernel.junctions import loose_rotate
 from synth.kernel.lanes import (
     Ints,
     Mask,
@@ -16,7 +17,6 @@ from synth.kernel.lanes import (
     maximum,
     minimum,
     narrow,
-    rarely,
     sqrt,
     to_reals,
     to_words,
@@ -78,7 +78,7 @@ def transformer_junction(s: Words, c: Words, right: Words, left: Words, word: Wo
 
 
 @routine
-def _turn_in_word(
+def _turn_as_chosen(
     s: Words, c: Words, right: Words, left: Words, word: Word, form: Ints
 ) -> tuple[Words, Words]:
     """It reads no memory, so a loop that may call it can still keep its state in registers."""
@@ -91,19 +91,24 @@ def _turn_in_word(
     return onward, back
 
 
+@routine
+def _loose_back(s: Words, c: Words, right: Words, left: Words) -> Words:
+    """Inline, it would share its operands with the usual path, whose multiplies LLVM would then widen."""
+    return loose_rotate(s, c, right, left)[1]
+
+
 @inline
 def chosen_turn(controls: Record, coefficients: Record, right: Words, left: Words) -> tuple[Words, Words]:
     """``turn``, in each lane's own form and word."""
     s, c, word = coefficients.s.value, coefficients.c.value, (controls.word.dropped, controls.word.largest)
-    return _turn_in_word(s, c, right, left, word, controls.options[_JUNCTION])
+    return _turn_as_chosen(s, c, right, left, word, controls.options[_JUNCTION])
 
 
 @inline
 def tuning_allpass(group: Record, coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Words]:
     """The ``allpass`` that ends a delay line. All that goes round a loop is cut to the chosen word here."""
-    output, kept = allpass(coefficients, wave, stored)
-    if group.chosen:
-        rarely()
-        kept, cut = chosen_turn(group.controls, coefficients, wave, stored)
-        output = where(has_chosen(group.controls), cut, output)
-    return output, kept
+    if not group.chosen:
+        return allpass(coefficients, wave, stored)
+    plain = _loose_back(coefficients.s.value, coefficients.c.value, wave, stored)
+    stored, output = chosen_turn(group.controls, coefficients, wave, stored)
+    return where(has_chosen(group.controls), output, plain), stored
