@@ -11,7 +11,7 @@ from synth.input_file import PathName
 from synth.names import closest, fold, suggest
 from synth.output_file import OutputFiles, writing
 from synth.preset import Preset
-from synth.preset_file import read_preset
+from synth.preset_file import read_preset, try_design
 
 _SUFFIX = ".toml"
 _LONGEST_NAME_BYTES = 200
@@ -113,6 +113,7 @@ def save_preset(preset: Preset, path: PathName | None = None, *, like: PathName 
     target = user_preset_path(preset.name) if path is None else Path(path)
     _protect_factory(target)
     try:
+        try_design(preset.model, preset.tables)
         data = as_bytes(format_preset(preset, original_text(like or target)))
     except PresetError as error:
         raise PresetError(f"{target}: {error}") from None

@@ -42,14 +42,14 @@ def read_preset(path: PathName, *, is_trusted: bool = False) -> Preset:
     try:
         preset = parse_preset(text, Path(path).stem)
         if not is_trusted:
-            _try_design(preset.model, preset.tables)
+            try_design(preset.model, preset.tables)
     except PresetError as error:
         raise PresetError(f"{path}: {error}") from None
     return preset
 
 
 @lru_cache(maxsize=64)  # a file that is being played is read several times a second
-def _try_design(model: str, tables: Mapping[str, Rows]) -> None:
+def try_design(model: str, tables: Mapping[str, Rows]) -> None:
     """Refuses rows that do not fit together, such as a bore's out of order, while the file can be named."""
     if design := MODELS[model].design:
         design(tables)

@@ -73,6 +73,8 @@ def scrambled(model, seed):
         ]
         for name, table in declared.tables.items()
     }
+    if "bore" in tables:
+        tables["bore"].sort()
     routes = [
         synth.Route("lfo2", target, anywhere(preset.modulation_range(target)), chance.choice([None, "cc7"]))
         for target in chance.sample(list(preset.values), chance.randint(0, 4))
@@ -93,6 +95,13 @@ def test_every_value_comes_back_exactly_whatever_the_file_held(model, lute):
         assert synth.parse_preset(synth.format_preset(preset), "lute") == preset
         assert synth.load_preset(synth.save_preset(preset, lute)) == preset
     assert all(comment in lute.read_text() for comment in ("# My lute", "# air", "# slow", "# seconds"))
+
+
+def test_a_preset_that_would_not_load_does_not_replace_one_that_does(lute):
+    backwards = synth.Preset.of_model("brass").with_tables({"bore": [[0, 5], [900, 6], [400, 60]]})
+    with pytest.raises(synth.PresetError, match=r"lute\.toml: bore, entry 3"):
+        synth.save_preset(backwards, lute)
+    assert lute.read_text() == COMMENTED
 
 
 def test_a_saved_preset_gives_the_same_samples():

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks.speed import pieces, polyphony, scaling, starting, table, tract
+from benchmarks.speed import pieces, plugin, polyphony, scaling, starting, table, tract
 from benchmarks.speed.method import Figure, Run, Unmeasured
 from synth.errors import WaveloomError
 from synth.kernel.cache import load_kernel
@@ -24,6 +24,7 @@ ROWS: dict[str, Callable[[Run], Iterator[Figure]]] = {
     "band": pieces.band,
     "live": pieces.live,
     "scaling": scaling.scaling,
+    "plugin": plugin.plugin,
     "start": starting.start,
     "compile": starting.first_compile,
 }

@@ -23,6 +23,11 @@ def shelf(values: np.void, delay: np.ndarray) -> np.ndarray:
     return values["direct"] + values["inward"] * values["outward"] * delay / (1 - values["kept"] * delay)
 
 
+def shelf_coefficients(values: np.void) -> dict[str, float]:
+    """For showing: the share that it takes at half the sample rate, and its allpass's reflection."""
+    return {"treble loss": 1 - float(shelf(values, np.array(-1.0))), "loss corner": values["kept"]}
+
+
 def through_tube(junctions: np.ndarray, load: np.ndarray, delay: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For a wave entering the first section: what comes back, and what reaches the end, in size.
 

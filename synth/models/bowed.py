@@ -5,7 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from synth.kernel.layout import F64, record
-from synth.models.acoustics import SHELF_VALUES, TURN_VALUES, allpass, shelf, with_loop_resonances
+from synth.models.acoustics import (
+    SHELF_VALUES,
+    TURN_VALUES,
+    allpass,
+    shelf,
+    shelf_coefficients,
+    with_loop_resonances,
+)
 from synth.models.base import BREATH_PARAMETERS, COMMON_PARAMETERS, COMMON_TABLES, Model, arithmetic_choices
 from synth.parameters import Parameter, grouped
 from synth.shapes import String
@@ -64,7 +71,7 @@ def depict(picture: np.void, rate: int) -> String:
         "bridge": -picture["bridge"],
         "bridge tuning": picture["tuning"][0]["s"],
         "nut tuning": picture["tuning"][1]["s"],
-        "loss corner": picture["loss"]["allpass"]["s"],
+        **shelf_coefficients(picture["loss"]),
     }
     return String(
         vertical=np.append(0, np.cumsum(slope - slope.mean())) * (6 / len(slope)),

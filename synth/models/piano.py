@@ -3,7 +3,14 @@
 import numpy as np
 
 from synth.kernel.layout import F64, I64, record
-from synth.models.acoustics import SHELF_VALUES, TURN_VALUES, allpass, shelf, with_loop_resonances
+from synth.models.acoustics import (
+    SHELF_VALUES,
+    TURN_VALUES,
+    allpass,
+    shelf,
+    shelf_coefficients,
+    with_loop_resonances,
+)
 from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES, Model, arithmetic_choices
 from synth.models.piano_scale import LOOPS
 from synth.models.string import POINTS, displacement
@@ -57,8 +64,7 @@ def depict(picture: np.void, rate: int) -> String:
         "coupling": -picture["bridge"][0] * picture["bridge"][1],
         "tuning": picture["tuning"]["s"],
         "stiffness": picture["stiffness"][0]["outer"]["s"],
-        "treble loss": picture["loss"]["join"]["s"],
-        "loss corner": picture["loss"]["allpass"]["s"],
+        **shelf_coefficients(picture["loss"]),
     }
     return String(
         vertical=first,

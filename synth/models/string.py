@@ -5,7 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from synth.kernel.layout import F64, I64, record
-from synth.models.acoustics import SHELF_VALUES, TURN_VALUES, allpass, shelf, with_loop_resonances
+from synth.models.acoustics import (
+    SHELF_VALUES,
+    TURN_VALUES,
+    allpass,
+    shelf,
+    shelf_coefficients,
+    with_loop_resonances,
+)
 from synth.models.amplifier import AMPLIFIER_PARAMETERS
 from synth.models.base import COMMON_PARAMETERS, COMMON_TABLES, Model
 from synth.parameters import Parameter, Rows, Table, grouped
@@ -107,8 +114,7 @@ def depict(picture: np.void, rate: int) -> String:
         "tuning": picture["tuning"][0]["s"],
         "sideways tuning": picture["tuning"][1]["s"],
         "stiffness": picture["stiffness"]["s"],
-        "treble loss": picture["loss"]["join"]["s"],
-        "loss corner": picture["loss"]["allpass"]["s"],
+        **shelf_coefficients(picture["loss"]),
     }
     marks = {"pluck": float(picture["pluck"])}
     if picture["pickup"]:

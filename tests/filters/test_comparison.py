@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from synth.filters import Arithmetic, FilterError
-from synth.filters.comparison import EXPERIMENTS, PLAIN_FORMS, compare, limit_cycles
+from synth.filters import Arithmetic, FilterError, limit_cycles
+from synth.filters.comparison import EXPERIMENTS, PLAIN_FORMS, compare
 from synth.filters.direct import DirectForm
 from synth.filters.junctions import FORMS
 from synth.filters.lattice import Lattice

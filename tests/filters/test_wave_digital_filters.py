@@ -142,7 +142,7 @@ CAUER = Specification("cauer", 6000, 6100, 0.002, 13, RATE)
         (lambda: LatticeWDF.design(CAUER, order=0), "order is 0"),
         (lambda: LatticeWDF.design(CAUER, share=np.nan), "share is nan"),
         (lambda: LatticeWDF.design(CAUER, waves="current"), "voltage, power"),
-        (lambda: LatticeWDF((0.5,), (-0.5, 1.0)), r"second\[1\] is 1, which is unstable"),
+        (lambda: LatticeWDF((0.5,), (-0.5, 1.0)), r"second\[1\] is 1.0, which is unstable"),
         (lambda: LatticeWDF((np.inf,), ()), r"first\[0\] is inf"),
         (lambda: LatticeWDF((0.5,), (), "no"), "highpass is 'no'"),
         (lambda: LadderWDF((1, -2, 1), 0.1), r"elements\[1\] is -2"),

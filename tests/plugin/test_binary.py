@@ -4,6 +4,7 @@ import ctypes
 import itertools
 import os
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import suppress
@@ -13,6 +14,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from synth.plugin.controls import CONTROLS
 from synth.plugin.identity import FORMATS, URI
 from tests.cli.command import ROOT
 from tests.jack_rig import wait_for
@@ -66,8 +68,16 @@ def test_it_neither_allocates_nor_locks_while_processing(exported, tmp_path):
     assert said.split() == ["Vst3", "0", "Clap", "0", "Lv2", "0"]
 
 
-def test_lilvs_tools_find_it_and_have_no_complaint(exported):
-    done = subprocess.run(["lv2info", URI], env=os.environ | {"LV2_PATH": str(exported)}, capture_output=True)
+def test_qtractors_scanner_finds_a_stereo_instrument_in_the_clap(exported):
+    """Qtractor itself does not start without the ALSA sequencer."""
+    (scanner,) = Path("/usr/lib").glob("*/qtractor/qtractor_plugin_scan")
+    said = subprocess.check_output([scanner], input=f"CLAP:{exported / 'Waveloom.clap'}\n", text=True)
+    assert said.split("|")[:5] == ["CLAP", "Waveloom", "0:2", "1:0", f"{1 + len(CONTROLS)}:0"]
+
+
+def test_lilvs_tools_find_it_and_have_no_complaint(exported, tmp_path):
+    shutil.copytree(exported / "Waveloom.lv2", tmp_path / "Waveloom.lv2")
+    done = subprocess.run(["lv2info", URI], env=os.environ | {"LV2_PATH": str(tmp_path)}, capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
     assert re.search(rb"Name: +Waveloom\n.*Has latency: +yes", done.stdout, re.S)
 
