@@ -10,7 +10,7 @@ times full scale. So it may meet up to fifteen saturated waves, and is saturated
 """
 
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Ints, Words, every, maximum, minimum, narrow, where
+from synth.kernel.lanes import Ints, Words, every, maximum, minimum, narrow, where, word_from
 from synth.kernel.layout import LEDGER_SPLIT, WORD_BITS
 
 FRACTION_BITS = 30
@@ -32,7 +32,7 @@ def word(value: int) -> Words:
 @inline
 def whole_part(exact: Ints) -> Words:
     """Toward minus infinity, so not passive by itself."""
-    return narrow(exact >> FRACTION_BITS)
+    return word_from(exact, FRACTION_BITS)
 
 
 @inline
@@ -47,7 +47,7 @@ def truncate(exact: Ints) -> Words:
 @inline
 def truncate_half(exact: Ints) -> Words:
     """``truncate`` of half as much."""
-    return narrow(exact >> (FRACTION_BITS + 1)) - narrow(exact >> 63)
+    return word_from(exact, FRACTION_BITS + 1) - narrow(exact >> 63)
 
 
 @inline

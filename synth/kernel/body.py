@@ -20,6 +20,7 @@ def tune_row(resonators: Record, modes: Record, frequency_hz: Reals, rate: float
     frequency = warp(frequency_hz, rate)
     shares = (1.0 / modes.q, 1.0 / frequency, modes.spring * frequency)
     resonators.load_port, resonators.mass_port, resonators.spring_port = quantize_ports(shares)
+    resonators.scale = to_reals(resonators.load_port) * (0.5 / (ONE * FULL_SCALE))
 
 
 @inline
@@ -40,7 +41,7 @@ def resonate(resonators: Record, wave: Words) -> Reals:
     gammas = (resonators.load_port, resonators.mass_port, resonators.spring_port)
     waves, current = scatter(gammas, (wave, -resonators.mass, resonators.spring))
     _, resonators.mass, resonators.spring = waves
-    return to_reals(current) * (to_reals(gammas[0]) * (0.5 / (ONE * FULL_SCALE)))
+    return to_reals(current) * resonators.scale
 
 
 @inline

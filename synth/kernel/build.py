@@ -5,6 +5,7 @@ made internal. ``cache`` runs this in processes of its own, so that playing neve
 line of standard input names a unit, and is answered by a line of hexadecimal.
 """
 
+import gc
 import sys
 from importlib import import_module
 from inspect import signature
@@ -15,7 +16,10 @@ from llvmlite import ir
 from numba import types
 from numba.core.codegen import JITCodeLibrary, JITCPUCodegen
 from numba.core.registry import cpu_target
+from numba.core.types.functions import BaseFunction
 
+from synth.kernel.halving import halved
+from synth.kernel.layout import HALVED_FUNCTIONS
 from synth.kernel.units import CORE, Compiled, Sizes, host_machine, symbol
 
 _OWN_PREFIX = "_ZN5synth"  # how Numba mangles the names in this package
@@ -67,7 +71,7 @@ class _Gatherer(JITCPUCodegen):
     def set_env(self, name: str, environment: object) -> None:
         pass
 
-    def link(self, exports: dict[str, Any]) -> llvm.ModuleRef:
+    def link(self, exports: dict[str, Any], halve: bool = False) -> llvm.ModuleRef:
         """All that some functions reach, with a C function for each."""
         wrappers, waiting, texts = [], [], {}
         for name, function in exports.items():
@@ -79,7 +83,7 @@ class _Gatherer(JITCPUCodegen):
         while waiting:
             text, callees = self.sources.get(waiting.pop(), ("", ()))
             if text and text not in texts:
-                texts[text] = llvm.parse_assembly(text)
+                texts[text] = llvm.parse_assembly(halved(text) if halve else text)
                 waiting += callees
         module, *others = *texts.values(), *map(llvm.parse_assembly, wrappers)
         for other in others:
@@ -109,11 +113,29 @@ def _compile_unit(unit: str, gatherer: _Gatherer) -> Compiled:
         functions, sizes = import_module("synth.kernel.exports").model_exports(unit)
     exports = {symbol(unit, name): each for name, each in functions.items()}
     module, machine = gatherer.link(exports), host_machine()
+    halves = {symbol(unit, half): functions[name] for half, name in HALVED_FUNCTIONS.items() if unit != CORE}
+    if halves:
+        module.link_in(gatherer.link(halves, halve=True))
     _optimise(module, machine)
-    return Compiled(machine.emit_object(module), sizes, tuple(exports))
+    return Compiled(machine.emit_object(module), sizes, (*exports, *halves))
+
+
+def _hurry_numba() -> None:
+    """It spends half of its time in collecting garbage, and in typing the same operations over again."""
+    gc.set_threshold(1_000_000)
+    resolve, resolved = BaseFunction.get_call_type, {}
+
+    def remembered(function: BaseFunction, context: Any, arguments: Any, keywords: Any) -> Any:
+        key = function, tuple(arguments), tuple(dict(keywords).items())
+        if key not in resolved:
+            resolved[key] = resolve(function, context, arguments, keywords)
+        return resolved[key]
+
+    BaseFunction.get_call_type = remembered
 
 
 def main() -> None:
+    _hurry_numba()
     sys.tracebacklimit = 0  # Numba's messages say where in the kernel; its own frames say nothing
     gatherer = _Gatherer()
     for line in sys.stdin:

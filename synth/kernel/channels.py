@@ -2,7 +2,7 @@
 
 from synth.kernel import keys
 from synth.kernel.jit import inline, routine
-from synth.kernel.layout import ALL_CHANNELS, CHANNELS, KEYS, UNMAPPED
+from synth.kernel.layout import ALL_CHANNELS, CHANNELS, EVERY_PARAMETER, KEYS, UNMAPPED
 from synth.kernel.memory import Record, count
 from synth.kernel.midi_numbers import CENTRE, DRUM_CHANNEL, LEND_KIT, Control, Rpn
 from synth.kernel.voices import touch
@@ -25,6 +25,7 @@ def _give(kernel: Record, index: int, patch: int) -> None:
     if channel.patch != patch:
         channel.patch = patch
         kernel.stale_values |= 1 << index
+        kernel.changed = EVERY_PARAMETER
         for parameter in range(count(channel.values)):
             channel.values[parameter] = kernel.patches[patch].values[parameter]
 
@@ -100,6 +101,7 @@ def set_parameter(kernel: Record, index: int, model: int, parameter: int, value:
         if index in (ALL_CHANNELS, member, channel.master) and kernel.patches[channel.patch].model == model:
             channel.values[parameter] = value
             kernel.stale_values |= 1 << member
+            kernel.changed |= 1 << parameter
             touch(kernel, member)
         if index == ALL_CHANNELS:
             _store(kernel.patches[channel.patch], model, parameter, value)

@@ -13,6 +13,8 @@
 ``observe(kernel, group, state, memory, lane, picture)``
     Copy one lane into the model's ``picture`` record.
 
+``control``, ``run`` and ``stored_energy`` are also built for half a group, so they must not mix lanes.
+
 A model whose notes share something, as a piano's share a soundboard, also gives:
 
 ``SHARED``, ``SHARED_LINES``, ``run_shared(kernel, part, shared, memory, frames)``
@@ -39,7 +41,7 @@ def model_exports(name: str) -> tuple[dict[str, Callable], Sizes]:
     module = import_module(f"synth.kernel.{name}")
     state_at, state_bytes, lines = row_at(module.STATE), module.STATE.itemsize, module.LINES
     picture_in = row_of(MODELS[name].picture)
-    aim, start, play, look = module.control, module.start, module.run, module.observe
+    aim, begin, play, look = module.control, module.start, module.run, module.observe
     stored_energy, is_driven = module.stored_energy, module.is_driven
 
     @inline
@@ -50,11 +52,16 @@ def model_exports(name: str) -> tuple[dict[str, Callable], Sizes]:
 
     @routine
     def control(kernel_address: int, group_address: int, unused: int) -> int:
-        kernel, group, state, memory = find(kernel_address, group_address)
+        kernel, group, state, _ = find(kernel_address, group_address)
         group.loudness = aim(kernel, group, state)
+        return 0
+
+    @routine
+    def start(kernel_address: int, group_address: int, unused: int) -> int:
+        kernel, group, state, memory = find(kernel_address, group_address)
         for lane in range(LANES):
             if group.fresh >> lane & 1:
-                start(kernel, group, state, memory, lane)
+                begin(kernel, group, state, memory, lane)
         return 0
 
     @routine
@@ -75,7 +82,7 @@ def model_exports(name: str) -> tuple[dict[str, Callable], Sizes]:
         look(kernel, group, state, memory, lane, picture_in(kernel.picture.model)[0])
         return 0
 
-    functions = {"control": control, "run": run, "measure": measure, "observe": observe}
+    functions = {"control": control, "start": start, "run": run, "measure": measure, "observe": observe}
     if not hasattr(module, "SHARED"):
         return functions, Sizes(state_bytes, lines, module.BLOWN)
     shared_at, shared_bytes, shared_lines = row_at(module.SHARED), module.SHARED.itemsize, module.SHARED_LINES

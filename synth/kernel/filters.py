@@ -24,10 +24,16 @@ def allpass(coefficients: Record, wave: Words, stored: Words) -> tuple[Words, Wo
 
 
 @inline
-def aim_allpass(coefficients: Record, delay: Reals, group: Record) -> None:
+def allpass_turn(delay: Reals) -> tuple[Reals, Reals]:
     """``delay`` is in samples at low frequencies; the phase passes 90 degrees at the warped 1 / delay."""
     scale = 1.0 / (1.0 + delay)
-    aim_turn(coefficients, (1.0 - delay) * scale, 2.0 * sqrt(delay) * scale, group)
+    return (1.0 - delay) * scale, 2.0 * sqrt(delay) * scale
+
+
+@inline
+def aim_allpass(coefficients: Record, delay: Reals, group: Record) -> None:
+    s, c = allpass_turn(delay)
+    aim_turn(coefficients, s, c, group)
 
 
 @inline

@@ -1,13 +1,13 @@
 """Telling each lane what its player is doing."""
 
+from numba.cpython.unsafe.numbers import trailing_zeros
+
 from synth.kernel.jit import inline, routine
-from synth.kernel.layout import CONTROLLERS, MAX_PARAMETERS, Source, Stage
+from synth.kernel.layout import CONTROLLERS, EVERY_PARAMETER, MAX_PARAMETERS, Source, Stage
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record
 from synth.kernel.midi_numbers import Control
 from synth.kernel.voices import damper_of, group_of, listen, timbre_of
-
-_EVERY_PARAMETER = (1 << MAX_PARAMETERS) - 1
 
 
 @inline
@@ -75,10 +75,12 @@ def _refresh(kernel: Record, voice: Record) -> None:
         route = patch.routes[index]
         depth = route.amount * _source(kernel, voice, route.source) * _source(kernel, voice, route.via)
         gesture.depths[index] = with_lane(gesture.depths[index], lane, depth)
-    if group.fresh >> lane & 1 or kernel.stale_values >> voice.channel & 1:
-        group.unsettled = _EVERY_PARAMETER
-        for index in range(MAX_PARAMETERS):
-            gesture.values[index] = with_lane(gesture.values[index], lane, part.values[index])
+    changed = kernel.changed if kernel.stale_values >> voice.channel & 1 else 0
+    changed = EVERY_PARAMETER if group.fresh >> lane & 1 else changed
+    group.unsettled |= changed
+    while changed:
+        index, changed = trailing_zeros(changed), changed & (changed - 1)
+        gesture.values[index] = with_lane(gesture.values[index], lane, part.values[index])
 
 
 @routine
@@ -96,4 +98,4 @@ def refresh_voices(kernel: Record) -> None:
         channels = 1 << voice.channel | 1 << kernel.channels[voice.channel].master
         if voice.stage != Stage.FREE and stale & channels:
             _refresh(kernel, voice)
-    kernel.stale = kernel.stale_values = 0
+    kernel.stale = kernel.stale_values = kernel.changed = 0

@@ -18,6 +18,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
+from synth.kernel.halving import ACROSS_LANES, LANE_BITS, LANE_NUMBER
 from synth.kernel.layout import LANES
 
 Words: TypeAlias = Any
@@ -193,10 +194,14 @@ def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
         cgutils.do_boundscheck(context, builder, index, length)
 
 
+def lane_number(builder: Any, lane: Any) -> Any:
+    return builder.and_(lane, lane.type(LANES - 1), LANE_NUMBER)
+
+
 @lower_builtin(operator.getitem, Vector, types.Integer)
 def _lane(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     check_index(context, builder, args[1], args[1].type(LANES))
-    return builder.extract_element(*args)
+    return builder.extract_element(args[0], lane_number(builder, args[1]))
 
 
 @intrinsic
@@ -229,7 +234,7 @@ def _sum(builder: Any, x: Any) -> Any:
         width //= 2
         indices = ir.VectorType(_I32, width)
         halves = (builder.shuffle_vector(x, x, indices(list(range(i, i + width)))) for i in (0, width))
-        x = builder.fadd(*halves)
+        x = builder.fadd(*halves, ACROSS_LANES)
     return builder.extract_element(x, _I32(0))
 
 
@@ -251,9 +256,20 @@ nearest_words = _conversion(reals, words, _nearest)
 to_reals = _conversion(words, reals, _real)
 bit_pattern = _conversion(reals, ints, lambda b, x: b.bitcast(x, ints.llvm))
 from_bit_pattern = _conversion(ints, reals, lambda b, x: b.bitcast(x, reals.llvm))
-mask_of = _conversion(types.int64, mask, lambda b, x: b.bitcast(b.trunc(x, _BITS), mask.llvm))
-bits_of = _conversion(mask, types.int64, lambda b, x: b.zext(b.bitcast(x, _BITS), ir.IntType(64)))
+mask_of = _conversion(types.int64, mask, lambda b, x: b.bitcast(b.trunc(x, _BITS, LANE_BITS), mask.llvm))
+bits_of = _conversion(mask, types.int64, lambda b, x: b.zext(b.bitcast(x, _BITS, LANE_BITS), ir.IntType(64)))
 total = _conversion(reals, types.float64, _sum)
+
+
+@intrinsic
+def word_from(typer: Any, x: Any, bit: Any) -> Any:
+    """The 32 bits of Ints from one of the lowest 33 up. AVX2 takes three instructions for ``>>``."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        places = spread(context, builder, args[1], signature.args[1], ints)
+        return builder.bitcast(builder.lshr(args[0], places), words.llvm)
+
+    return words(ints, bit), emit
 
 
 @intrinsic
@@ -269,7 +285,7 @@ def rolled(typer: Any, x: Any, places: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         source = result = builder.bitcast(args[0], ints.llvm)
         for lane in range(LANES):
-            origin = builder.and_(builder.sub(args[1].type(lane), args[1]), args[1].type(LANES - 1))
+            origin = lane_number(builder, builder.sub(args[1].type(lane), args[1], ACROSS_LANES))
             result = builder.insert_element(result, builder.extract_element(source, origin), _I32(lane))
         return builder.bitcast(result, words.llvm)
 
@@ -281,7 +297,7 @@ def from_lane(typer: Any, x: Any, lane: Any) -> Any:
     """One lane's word in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        chosen = builder.extract_element(builder.bitcast(args[0], ints.llvm), args[1])
+        chosen = builder.extract_element(builder.bitcast(args[0], ints.llvm), args[1], ACROSS_LANES)
         return builder.bitcast(spread(context, builder, chosen, types.int64, ints), words.llvm)
 
     return words(words, types.int64), emit
@@ -299,7 +315,10 @@ def every(typer: Any, scalar: Any) -> Any:
 @intrinsic
 def lane_numbers(typer: Any) -> Any:
     """0.0, 1.0, 2.0 and so on."""
-    return reals(), lambda context, builder, signature, args: reals.llvm([float(n) for n in range(LANES)])
+    numbers = ints.llvm(list(range(LANES)))
+    return reals(), lambda context, builder, signature, args: builder.sitofp(
+        numbers, reals.llvm, ACROSS_LANES
+    )
 
 
 @intrinsic

@@ -8,6 +8,7 @@ from enum import IntEnum, auto
 import numpy as np
 
 LANES = 8  # voices computed side by side
+HALF = LANES // 2  # a group with no voice beyond these has code of its own
 PERIOD = 32  # frames between control ticks
 ALIGNMENT = 64  # bytes: one vector, and one cache line
 WORD_BITS = 30  # of a wave, with its sign
@@ -17,6 +18,7 @@ MAX_POLYPHONY = 256
 MAX_PATCHES = 128
 MAX_MODELS = 16
 MAX_PARAMETERS = 62  # each has a bit in a signed integer
+EVERY_PARAMETER = (1 << MAX_PARAMETERS) - 1
 MAX_OPTIONS = 4
 MAX_ROUTES = 17  # a preset's own, and the one from timbre that it gets otherwise
 MAX_BINDINGS = 128
@@ -24,7 +26,8 @@ CONTROLLERS = 128
 LONGEST_SYSEX = 544  # bytes: enough to retune every key at once
 MIN_RATE, MAX_RATE = 8000, 192_000
 LOWEST_HZ = 8.0
-MODEL_FUNCTIONS = ("control", "run", "measure", "observe", "share")
+HALVED_FUNCTIONS = {"half_control": "control", "half_run": "run", "half_measure": "measure"}
+MODEL_FUNCTIONS = ("control", "start", "run", "measure", "observe", "share", *HALVED_FUNCTIONS)
 SHARED_SLOTS = CHANNELS + 4  # a channel has two parts while one preset rings on under the next
 ROOM_PORTS = 4
 BODY_ROWS = 3
@@ -211,7 +214,7 @@ TURN = record(s=RAMP, c=RAMP)
 # A first-order filter, as a matrix: from the input and the stored wave, to the output and the wave to store.
 SHELF = record(direct=RAMP, outward=RAMP, inward=RAMP, kept=RAMP)
 READER = record(offsets=INTS)  # where each lane will next read a row of CELLS
-RESONATOR = record(mass=WORDS, spring=WORDS, load_port=WORDS, mass_port=WORDS, spring_port=WORDS)
+RESONATOR = record(mass=WORDS, spring=WORDS, load_port=WORDS, mass_port=WORDS, spring_port=WORDS, scale=REALS)
 
 # The voices that share a channel and a patch, and so a body, a volume and a place.
 PART = record(
@@ -396,6 +399,7 @@ STATE = record(
     voices_used=I64,
     parts_used=I64,
     stale_values=I64,  # the same, for a change of parameters
+    changed=I64,  # a bit for each parameter in that change
     obeyed=I64,  # how many ASSIGN, REPLACE and BIND events have been
     sounding=I64,
     driven=I64,  # how many of them are being given energy

@@ -17,7 +17,19 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from synth.kernel.lanes import Vector, check_index, fits, ints, pack, reals, spread, unpack, words
+from synth.kernel.lanes import (
+    Vector,
+    check_index,
+    fits,
+    ints,
+    lane_number,
+    mask,
+    pack,
+    reals,
+    spread,
+    unpack,
+    words,
+)
 from synth.kernel.layout import CELLS, INTS, LANES, PERIOD, READER, REALS, WORDS
 
 Record: TypeAlias = Any
@@ -230,14 +242,14 @@ def _gather(context: Any, builder: Any, row: Any, offsets: Any) -> Any:
     )
     found = []
     for lane in range(LANES):
-        place = builder.gep(builder.bitcast(offsets, _I64.as_pointer()), [_I32(lane)])
+        place = builder.gep(builder.bitcast(offsets, _I64.as_pointer()), [lane_number(builder, _I32(lane))])
         offset = _volatile(_mark(builder.load(place), INTS, "offsets"))
         check_index(context, builder, offset, size)
         cell = _pointer(context, builder, builder.gep(start, [offset]), CELLS)
         found.append(_mark(builder.load(cell, align=4), CELLS, ""))
     for width in (1, 2, 4):
-        choice = _CELLS([lane + LANES * (lane // width & 1) for lane in range(LANES)])
-        found = [builder.shuffle_vector(*found[at : at + 2], choice) for at in range(0, len(found), 2)]
+        first = mask.llvm([~lane // width & 1 for lane in range(LANES)])
+        found = [builder.select(first, *found[at : at + 2]) for at in range(0, len(found), 2)]
     return unpack(builder, found[0])
 
 

@@ -86,6 +86,7 @@ def receive(kernel: Record, status: int, first: int, second: int) -> None:
         keys.key_pressure(kernel, index, first, second / 127)
     elif kind == Status.PROGRAM:
         _change_program(kernel, index, first)
+        return  # if it changes nothing, neither may any sample change, for VST3 hosts leave it out
     elif status == Status.RESET:
         reset_channels(kernel, True)
     touch(kernel, index)

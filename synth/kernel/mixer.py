@@ -163,7 +163,6 @@ def collect(kernel: Record, group: Record, first: int, frames: int) -> None:
 @inline
 def _mix_part(kernel: Record, part: Record, frames: int) -> None:
     patch, share = kernel.patches[part.patch], 1.0 / (_SMOOTHING_SECONDS * kernel.rate)
-    (left_goal, right_goal), send_goal = _gains(kernel, part), _send(kernel, part)
     for frame in range(frames):
         part.middle[frame], part.side[frame], part.bus[frame] = total(part.bus[frame]), 0.0, 0.0
     for frame in range(frames if part.placed else 0):
@@ -171,21 +170,26 @@ def _mix_part(kernel: Record, part: Record, frames: int) -> None:
     part.placed = 0
     if part.shared:
         part.shared_rings = call_model(kernel.sections[patch.model].share, kernel, part, frames)
+    goals = (*_gains(kernel, part), _send(kernel, part), part.goals[BODY])
+    moving = (part.left, part.right, part.send, part.body) != goals
     for frame in range(frames):
+        if moving:
+            part.left, part.right = (
+                _approach(part.left, goals[0], share),
+                _approach(part.right, goals[1], share),
+            )
+            part.send, part.body = (
+                _approach(part.send, goals[2], share),
+                _approach(part.body, goals[3], share),
+            )
         direct, side = part.middle[frame], part.side[frame]
-        part.body = _approach(part.body, part.goals[BODY], share)
-        wave, amount = body.as_waves(every(direct)), with_lane(every(part.body), 0, 1.0)
-        left = right = every(0.0)
-        for row in range(patch.body_rows):
-            ringing = amount * body.resonate(part.resonators[row], wave)
+        wave = body.as_waves(every(direct))
+        ringing = with_lane(every(part.body), 0, 1.0) * body.resonate(part.resonators[0], wave)
+        left, right = ringing * patch.body[0].left, ringing * patch.body[0].right
+        for row in range(1, patch.body_rows):
+            ringing = part.body * body.resonate(part.resonators[row], wave)
             left += ringing * patch.body[row].left
             right += ringing * patch.body[row].right
-            amount = every(part.body)
-        part.left, part.right = (
-            _approach(part.left, left_goal, share),
-            _approach(part.right, right_goal, share),
-        )
-        part.send = _approach(part.send, send_goal, share)
         on_left, on_right = (
             part.left * (direct + side + total(left)),
             part.right * (direct - side + total(right)),

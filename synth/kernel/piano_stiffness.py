@@ -7,9 +7,9 @@ length decides how far up that holds: to the 50th partial at C2, and the 16th at
 
 import math
 
-from synth.kernel.filters import aim_allpass
+from synth.kernel.filters import aim_allpass, allpass_turn
 from synth.kernel.jit import inline, routine
-from synth.kernel.junctions import loose_turn, turn
+from synth.kernel.junctions import aim_turn, loose_turn, turn
 from synth.kernel.lanes import Mask, Reals, Words, every, floor, maximum, minimum, sqrt, where
 from synth.kernel.layout import REALS, TURN, WORDS, record
 from synth.kernel.maths import angle, clamp, exp2, log2
@@ -63,7 +63,8 @@ def aim_stiffness(
     for index in range(SECTIONS):
         y, used = (index + 0.5) * stiffness.spacing, stiffness.count > index
         size, section = 1.0 + y * y, stiffness.sections[index]
-        aim_allpass(section.outer, where(used, 2.0 * d / (d * d + size), 1.0), group)
+        s, c = allpass_turn(2.0 * d / (d * d + size))
+        aim_turn(section.outer, where(used, s, 0.0), where(used, c, 0.0), group)
         aim_allpass(section.inner, where(used, d * d / size, 1.0), group)
         lag += where(used, 2.0 * angle(size - x * x, 2.0 * x), 0.0)
     return lag
@@ -71,7 +72,7 @@ def aim_stiffness(
 
 @inline
 def disperse(section: Record, used: Mask, stored: Record, wave: Words) -> Words:
-    """One section. In a lane that has no use for it, it stays empty and the wave goes by."""
-    inward, output = loose_turn(section.outer, where(used, wave, 0), stored.outer)
+    """One section. In a lane that has no use for it, it is shut and stays empty, and the wave goes by."""
+    inward, output = loose_turn(section.outer, wave, stored.outer)
     stored.inner, stored.outer = turn(section.inner, inward, stored.inner)
     return where(used, output, wave)

@@ -8,7 +8,7 @@ any sample, from wherever it has got to.
 
 from synth.kernel.arithmetic import word
 from synth.kernel.jit import inline
-from synth.kernel.lanes import Reals, Words, bits_of, mask_of, narrow, where, widen
+from synth.kernel.lanes import Reals, Words, bits_of, mask_of, where, widen, word_from
 from synth.kernel.layout import PERIOD, RAMP
 from synth.kernel.memory import Record, Row, count, row_of
 
@@ -22,7 +22,7 @@ def aim_straight(ramp: Record, target: Words, group: Record) -> None:
     """Head the due lanes for a target that they will reach at their horizon. Fresh lanes start there."""
     value = where(mask_of(group.fresh), target, ramp.value)
     distance, bits = widen(target) - widen(value), group.controls.horizon_bits
-    step = narrow((distance + where(distance < 0, (1 << bits) - 1, 0)) >> bits)
+    step = word_from(distance + where(distance < 0, (1 << bits) - 1, 0), bits)
     ramp.value = value
     ramp.step = where(mask_of(group.due), step, where(mask_of(group.alive), ramp.step, 0))
 

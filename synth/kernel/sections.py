@@ -5,7 +5,7 @@ from synth.kernel.controls import update_controls
 from synth.kernel.feed import feed, is_fed
 from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import bits_of, mask_of, narrow, to_reals, total, where
-from synth.kernel.layout import GROUP, INTS, LANES, LEDGER_SPLIT, PERIOD
+from synth.kernel.layout import GROUP, HALF, INTS, LANES, LEDGER_SPLIT, PERIOD
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count, row_at, row_of
 from synth.kernel.mixer import collect
@@ -18,6 +18,17 @@ from synth.kernel.words import is_chosen
 
 _GROUP_BYTES, _LANES_BYTES = GROUP.itemsize, INTS.itemsize
 _lanes_in, _lanes_at = row_of(INTS), row_at(INTS)
+
+
+@inline
+def _is_half(group: Record) -> bool:
+    return group.alive >> HALF == 0
+
+
+@inline
+def _measure(kernel: Record, section: Record, group: Record) -> int:
+    """Gives the lanes that are driven."""
+    return call_model(section.half_measure if _is_half(group) else section.measure, kernel, group, 0)
 
 
 @routine
@@ -42,7 +53,9 @@ def _update(kernel: Record, section: Record, group: Record) -> None:
     if group.fresh:
         _prepare(kernel, section, group)
     gain = update_controls(kernel, section, group)
-    call_model(section.control, kernel, group, 0)
+    call_model(section.half_control if _is_half(group) else section.control, kernel, group, 0)
+    if group.fresh:
+        call_model(section.start, kernel, group, 0)
     aim_glide(group.gain, gain * group.loudness, group)
     control_tone(kernel, group)
     control_shifter(kernel, group)
@@ -52,7 +65,7 @@ def _update(kernel: Record, section: Record, group: Record) -> None:
 @inline
 def _retire(kernel: Record, section: Record, group: Record) -> None:
     """Free the lanes that store nothing, in their model or their effects, and that nothing drives."""
-    driven = call_model(section.measure, kernel, group, 0)
+    driven = _measure(kernel, section, group)
     kernel.saturations += int(total(where(mask_of(group.alive), to_reals(narrow(group.saturated)), 0.0)))
     over = bits_of((group.high | group.low) == 0) & ~driven & group.alive & ~group.fresh
     if over:
@@ -96,7 +109,7 @@ def play_voices(kernel: Record, frames: int) -> None:
                 group.chosen = is_chosen(group)
                 if kernel.resonating:
                     feed(kernel, group, span)
-                call_model(section.run, kernel, group, span)
+                call_model(section.half_run if _is_half(group) else section.run, kernel, group, span)
                 collect(kernel, group, done, span)
                 done += span
                 used = index + 1
@@ -111,9 +124,7 @@ def tally_energy(kernel: Record) -> None:
     for model in range(count(kernel.sections)):
         for index in range(kernel.sections[model].groups_used):
             group = group_of(kernel, model, index)
-            driven = call_model(kernel.sections[model].measure, kernel, group, 0) | bits_of(
-                is_fed(kernel, group)
-            )
+            driven = _measure(kernel, kernel.sections[model], group) | bits_of(is_fed(kernel, group))
             for lane in range(LANES):
                 if group.alive >> lane & 1:
                     kernel.driven += driven >> lane & 1

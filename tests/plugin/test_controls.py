@@ -54,7 +54,7 @@ def test_lv2s_ports_are_pinned(exported):
 def test_vst3s_parameters_are_pinned_and_its_controllers_stay_out_of_sight(exported):
     with Vst3(exported) as host:
         shown = [each for each in host.plugin._parameters if each.is_automatable]
-        assert [each.index for each in shown] == list(range(2081, 2082 + len(PINNED)))
+        assert [each.index for each in shown] == list(range(1 + len(PINNED)))
         assert [each.label for each in shown] == ["", *(unit for _, _, unit in PINNED)]
         assert len(host.plugin.parameters) <= 1 + len(shown)
 
