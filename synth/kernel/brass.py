@@ -240,6 +240,7 @@ def _travel(brass: Record, cells: Row, head: int) -> Words:
     samples = brass.length.samples
     samples.step = 1.0 - power
     samples.value = glide_on(brass.slide.samples) - brass.gained - samples.step
+    delay.scale_to_rate(brass.length)
     wave = delay.read(brass.line, cells, brass.length, head, delay.move(brass.length))
     taps, share = brass.line.taps, samples.value - floor(samples.value)
     brass.crest = blend(to_reals(taps[delay.REACH - 1]), to_reals(taps[delay.REACH]), share) * (1 / LOUD)

@@ -50,7 +50,7 @@ _LARGEST = 2**63 - 1
 assert PERIOD * WAVE_MAX**2 <= _LARGEST  # so the squares of one run can be summed in one integer
 
 # A length may be shared by several lines.
-LENGTH = record(samples=GLIDE, remainder=REALS, whole=INTS, weights=(WORDS, TAPS))
+LENGTH = record(samples=GLIDE, remainder=REALS, whole=INTS, gains=(REALS, REACH), weights=(WORDS, TAPS))
 ENERGY = record(high=INTS, low=INTS)
 LINE = record(
     ledger=ENERGY,  # when the present run began
@@ -128,11 +128,20 @@ def _whole(samples: Reals) -> Ints:
 
 
 @inline
+def scale_to_rate(length: Record) -> None:
+    """Before ``move``, whenever the length's step has changed."""
+    gain = sqrt(1.0 - length.samples.step)
+    for tap in range(REACH):
+        length.gains[tap] = gain * _LAGRANGE_SCALES[tap]
+
+
+@inline
 def first_mode(length: Record, group: Record) -> int:
     """Begin a run of samples. While no lane is bent, all read whole samples and lose no treble."""
     samples = length.samples.value
     length.whole = _whole(floor(samples))
     bent = (length.samples.step != 0.0) | (floor(samples) != samples)
+    scale_to_rate(length)
     return SLIDING if bits_of(bent) & group.alive else WHOLE
 
 
@@ -169,11 +178,11 @@ def move(length: Record) -> int:
     passed = bits_of(_whole(whole) != length.whole)
     length.whole = _whole(whole)
 
-    x, gain = samples - whole - 0.5, sqrt(1.0 - length.samples.step)  # from the middle of the taps
+    x = samples - whole - 0.5  # from the middle of the taps
     outer, middle, inner = x * x - 6.25, x * x - 2.25, x * x - 0.25
     others = (middle * inner, outer * inner, outer * middle)
     for tap in range(REACH):
-        both, reach = (gain * _LAGRANGE_SCALES[tap]) * others[tap], REACH - 0.5 - tap
+        both, reach = length.gains[tap] * others[tap], REACH - 0.5 - tap
         length.weights[tap] = nearest_words(both * (x - reach))
         length.weights[TAPS - 1 - tap] = nearest_words(both * (-reach - x))
     return passed
