@@ -49,6 +49,7 @@ if TYPE_CHECKING:
 
 _LET_GO = (Control.SUSTAIN, Control.SOSTENUTO, Control.ALL_NOTES_OFF)
 _NO_KIT = -1
+MAX_THREADS = 16
 _NO_EVENTS = np.empty(0, EVENT)
 
 
@@ -91,6 +92,7 @@ class Engine:
             ``preset`` if that is a kit. By default, in General MIDI. A resonator skips their notes.
         values: Parameters to change, in each preset that has them.
         resonator: Notes are not plucked or blown. A held one lets in the sound given to ``process``.
+        threads: How many may share the voices in a long ``render``, 1 to 16. The samples are the same.
 
     ``render`` releases the GIL, so engines on several threads run at once.
 
@@ -112,6 +114,7 @@ class Engine:
         drum_channel: bool | None = None,
         values: Mapping[str, float] | None = None,
         resonator: bool = False,
+        threads: int = 1,
     ) -> None:
         self._rate = _whole_number("The sample rate", sample_rate, MIN_RATE, MAX_RATE)
         self._polyphony = _whole_number("The polyphony", polyphony, 1, MAX_POLYPHONY)
@@ -125,7 +128,9 @@ class Engine:
             changes = _checked(presets, name, value)
             presets = [p.with_values(dict([changes[p.model]])) if p.model in changes else p for p in presets]
 
-        self._instance = Instance(self._rate, self._polyphony)
+        self._instance = Instance(
+            self._rate, self._polyphony, _whole_number("threads", threads, 1, MAX_THREADS)
+        )
         self._state = state = self._instance.state
         self._events: list[tuple[int, int, list[Event]]] = []  # a heap, by frame and then order
         self._order = itertools.count()

@@ -39,6 +39,8 @@ class RenderSettings:
     tail: float | None = None
     #: Also write each channel to a file of its own.
     stems: bool = False
+    #: How many share the voices. The samples are the same.
+    threads: int = 1
 
     def __post_init__(self) -> None:
         if self.tail is not None and not 0 <= self.tail <= LONGEST_TAIL_SECONDS:
@@ -55,6 +57,7 @@ class RenderSettings:
             tuning=self.tuning,
             drum_channel=drum_channel,
             values=self.values,
+            threads=self.threads,
         )
 
 

@@ -37,7 +37,8 @@ def _play(patch: np.ndarray, keys: np.ndarray, rate: int, frames: int) -> np.nda
     )
     instance.process(events, int(_SETTLING_SECONDS * rate) // PERIOD * PERIOD)
 
-    lanes = instance.groups(int(patch["model"]))["out"]["lanes"]  # voices take lanes in the order they start
+    # Voices take lanes in the order they start.
+    lanes = instance.groups(int(patch["model"]))["heard"]["lanes"]
     groups = -(-len(notes) // lanes.shape[2])
     blocks = np.empty((-(-frames // PERIOD), groups, *lanes.shape[1:]), np.float32)
     for block in blocks:

@@ -81,7 +81,7 @@ def time_blocks(engine: synth.Engine, count: int) -> tuple[float, np.ndarray]:
 def check_sounding(engine: synth.Engine, preset: synth.Preset, count: int) -> None:
     """Each voice must be heard in the mix, and its model's last samples must still be moving."""
     groups = engine._instance.groups(model_number(preset.model))
-    peaks, out = groups["peak"]["lanes"], groups["out"]["lanes"]
+    peaks, out = groups["peak"]["lanes"], groups["heard"]["lanes"]
     alive = groups["alive"][:, None] >> np.arange(peaks.shape[1]) & 1 == 1
     sounding = np.count_nonzero(alive & (peaks > SILENCE) & (np.ptp(out, axis=1) > 0))
     if sounding != count:

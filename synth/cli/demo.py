@@ -27,4 +27,4 @@ def run(args: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory() as folder:
         midi = str(Path(folder, "demo.mid"))
         compose().save(midi)
-        return render.render_all([midi], args.output, RenderSettings())
+        return render.render_all([midi], args.output, RenderSettings(threads=render.spare_threads()))

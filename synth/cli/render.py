@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
 from collections.abc import Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
@@ -14,6 +15,8 @@ from synth.cli import console, sound
 if TYPE_CHECKING:
     from synth.cli.workers import Finished
     from synth.render import RenderSettings
+
+_MOST_USEFUL_THREADS = 4  # the mix is one thread's work, and about a quarter of the whole
 
 
 def add_parser(subparsers: argparse._SubParsersAction) -> None:
@@ -29,15 +32,23 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
     add("--rate", type=int, default=48000, metavar="HZ", help="sample rate (default: %(default)s)")
     add("--tail", type=float, metavar="SECONDS", help="time after the end of track (default: until quiet)")
     add("--stems", action="store_true", help="also write each MIDI channel to a file of its own")
-    add("--jobs", type=_job_count, default=1, metavar="N", help="files to render at once (default: 1)")
+    add("--jobs", type=_count_from_1, default=1, metavar="N", help="files to render at once (default: 1)")
+    add(
+        "--threads", type=_count_from_1, metavar="N", help="for each file (default: the spare cores, up to 4)"
+    )
 
     sound.add_options(parser, polyphony=256)
 
 
-def _job_count(text: str) -> int:
+def _count_from_1(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number of jobs. Use a whole number from 1 up")
+        raise argparse.ArgumentTypeError(f"{text!r} is not a count. Use a whole number from 1 up")
     return int(text)
+
+
+def spare_threads(processes: int = 1) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(max(cores // processes, 1), _MOST_USEFUL_THREADS)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -54,6 +65,7 @@ def run(args: argparse.Namespace) -> int:
         sample_format=args.format,
         tail=args.tail,
         stems=args.stems,
+        threads=args.threads or spare_threads(min(args.jobs, len(args.inputs))),
     )
     return render_all(args.inputs, args.output, settings, args.type, args.jobs, sound.files_read(args))
 

@@ -1,6 +1,7 @@
 """The functions that the core of the kernel exports."""
 
 from synth.kernel.callback import callback
+from synth.kernel.crew import assist
 from synth.kernel.entry import process
 from synth.kernel.hosting import lower_rate, raise_rate, spare_patch
 from synth.kernel.jack_midi import jack_process
@@ -11,5 +12,5 @@ from synth.kernel.rings import pull, push
 _FOR_THE_PLUGIN = (spare_patch, raise_rate, lower_rate)
 FUNCTIONS = {
     each.__name__: each
-    for each in (process, callback, push, pull, observe, jack_process, run_network, *_FOR_THE_PLUGIN)
+    for each in (process, assist, callback, push, pull, observe, jack_process, run_network, *_FOR_THE_PLUGIN)
 }

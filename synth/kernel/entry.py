@@ -1,17 +1,18 @@
 """The kernel's one entry point."""
 
 from synth.kernel.channels import assign, reset_channels, set_parameter
+from synth.kernel.crew import finish_jobs, post_jobs
 from synth.kernel.feed import take_input
 from synth.kernel.gestures import refresh_voices
 from synth.kernel.jit import inline, routine
 from synth.kernel.layout import EVENT, FRAME, PERIOD, STATE, Command
 from synth.kernel.learn import bind
-from synth.kernel.memory import Record, row_at
+from synth.kernel.memory import Record, Row, row_at
 from synth.kernel.messages import receive
 from synth.kernel.mixer import mix, tend_parts
 from synth.kernel.overload import close_ranks, limit_voices
 from synth.kernel.replace import replace_patch
-from synth.kernel.sections import play_voices, tally_energy
+from synth.kernel.sections import tally_energy
 from synth.kernel.sysex import receive_byte
 
 _state_at, _events_at, _frames_at = row_at(STATE), row_at(EVENT), row_at(FRAME)
@@ -43,6 +44,14 @@ def _obey(kernel: Record, event: Record) -> None:
         kernel.fade_step = 1.0 / (event.value * kernel.rate)
 
 
+@inline
+def _mix_up_to(kernel: Record, out: Row, first: int, last: int) -> int:
+    if last > first:
+        mix(kernel, out, first, last - first)
+        kernel.now += last - first
+    return last
+
+
 @routine
 def process(
     state_address: int, events_address: int, event_count: int, in_address: int, out_address: int, frames: int
@@ -58,24 +67,28 @@ def process(
     if not kernel.ready:
         reset_channels(kernel, True)
         kernel.ready = 1
-    done = next_event = 0
+    done = next_event = mixed = 0
     while done < frames:
-        while next_event < event_count and events[next_event].frame <= kernel.now:
+        now = kernel.now + done - mixed
+        if next_event < event_count and events[next_event].frame <= now:
+            mixed = _mix_up_to(kernel, out, mixed, done)
+        while next_event < event_count and events[next_event].frame <= now:
             _obey(kernel, events[next_event])
             next_event += 1
         if kernel.stale:
             refresh_voices(kernel)
-        if kernel.now % PERIOD == 0:
-            tend_parts(kernel)
-            close_ranks(kernel)
-        span = min(frames - done, PERIOD - kernel.now % PERIOD)
+        close_ranks(kernel, now)
+        span = min(frames - done, PERIOD - now % PERIOD)
         if next_event < event_count:
-            span = min(span, events[next_event].frame - kernel.now)
+            span = min(span, events[next_event].frame - now)
         if kernel.resonating:
-            take_input(kernel, _samples_at(in_address, 0, frames), done, span, in_address != 0)
-        play_voices(kernel, span)
-        mix(kernel, out, done, span)
-        kernel.now += span
+            take_input(kernel, _samples_at(in_address, 0, frames), now, done, span, in_address != 0)
+        post_jobs(kernel, now, span)
+        mixed = _mix_up_to(kernel, out, mixed, done)  # the span before, while helpers play this one
+        if now % PERIOD == 0:
+            tend_parts(kernel)
+        finish_jobs(kernel)
         done += span
+    _mix_up_to(kernel, out, mixed, done)
     tally_energy(kernel)
     return frames

@@ -13,10 +13,10 @@ _LOUDEST = 3.0  # times full scale, so that a fed wave always fits its word
 
 
 @inline
-def take_input(kernel: Record, samples: Row, first: int, frames: int, connected: bool) -> None:
+def take_input(kernel: Record, samples: Row, now: int, first: int, frames: int, connected: bool) -> None:
     for frame in range(frames):
         sample = samples[first + frame] if connected else 0.0
-        kernel.input[(kernel.now + frame) % PERIOD] = (
+        kernel.input[(now + frame) % PERIOD] = (
             min(max(sample, -_LOUDEST), _LOUDEST) if sample == sample else 0.0
         )
 

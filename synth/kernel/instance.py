@@ -6,6 +6,7 @@ from ctypes import addressof, c_char
 import numpy as np
 
 from synth.kernel.cache import load_kernel
+from synth.kernel.helpers import helping
 from synth.kernel.layout import (
     ALIGNMENT,
     CELLS,
@@ -24,6 +25,7 @@ from synth.kernel.layout import (
 from synth.models import MODELS
 from synth.models.base import COMMON_PARAMETERS
 
+_WORTH_HELPING = 2048  # frames
 _LINE_SLACK = 32  # cells beyond the longest period, for the interpolator's taps
 
 
@@ -43,8 +45,9 @@ def joined_energy(limbs: np.ndarray) -> int:
 class Instance:
     """``state`` is the STATE record. Fill its patches before the first ``process``."""
 
-    def __init__(self, rate: int, polyphony: int) -> None:
+    def __init__(self, rate: int, polyphony: int, threads: int = 1) -> None:
         kernel = load_kernel()
+        self._helpers = threads - 1
         self._process = kernel.function("process")
         line_length = 1 << int(rate / LOWEST_HZ + _LINE_SLACK).bit_length()
         capacity = voice_capacity(polyphony)
@@ -93,7 +96,13 @@ class Instance:
         address = events.ctypes.data if len(events) else 0
         in_address = 0 if samples is None else samples.ctypes.data
         out_address = addressof(c_char.from_buffer(out)) if frames else 0  # quicker than ``out.ctypes``
-        if self._process(self.address, address, len(events), in_address, out_address, frames) < 0:
+        arguments = self.address, address, len(events), in_address, out_address, frames
+        if self._helpers and frames >= _WORTH_HELPING:
+            with helping(self.state, self.address, self._helpers):
+                result = self._process(*arguments)
+        else:
+            result = self._process(*arguments)
+        if result < 0:
             raise IndexError("the kernel failed a bounds check")
         return out
 

@@ -317,8 +317,12 @@ GROUP = record(
     reshaped=I64,  # lanes whose patch was replaced since their last control
     unsettled=I64,  # a bit for each parameter that is still gliding
     chosen=I64,  # whether any lane has chosen another junction form or word length
+    over=I64,  # lanes that have just ended, and whose voices are yet to be freed
+    saturations=I64,  # found at the same time
+    placed=I64,  # whether there is anything in ``aside``
     voice=(I64, LANES),
     patch=(I64, LANES),
+    leads=(I64, LANES),  # a bit for each of its part's parameters that a lane has just modulated
     part=INTS,
     gesture=GESTURE,
     controls=CONTROLS,
@@ -329,7 +333,18 @@ GROUP = record(
     low=INTS,
     saturated=INTS,
     peak=REALS,
-    out=(REALS, PERIOD),
+    out=(REALS, PERIOD),  # the model's, from the group's head on
+    heard=(REALS, PERIOD),  # the same after the gain and the effects, from the kernel's present frame on
+    aside=(REALS, PERIOD),  # that, times each lane's place
+)
+
+# A group to be played for some frames, by whichever thread takes it first. Each fills a cache line.
+JOB = record(stage=(I64, 1), model=I64, group=I64, head=I64, frames=I64, spare=(I64, 3))
+CREW = record(
+    jobs=(JOB, MAX_VOICES),
+    posted=(I64, 1),  # how many of them are in use
+    wanted=(I64, 1),  # helpers leave when this is zero
+    give_way=I64,  # the address of the system's function for that
 )
 
 # One model: where its groups lie, in bytes from the base address, and the addresses of its functions.
@@ -406,6 +421,7 @@ STATE = record(
     skipped_notes=I64,
     saturations=I64,
     energy=(I64, 3),  # in units of 1, 2**LEDGER_SPLIT and its square
+    crew=CREW,
     room=ROOM,
     limiter=LIMITER,
     picture=PICTURE,

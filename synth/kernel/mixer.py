@@ -3,19 +3,15 @@
 import math
 
 from synth.kernel import body
-from synth.kernel.arithmetic import NOMINAL
 from synth.kernel.jit import inline, routine
-from synth.kernel.lanes import bits_of, every, mask_of, maximum, total, where
+from synth.kernel.lanes import bits_of, every, mask_of, total, where
 from synth.kernel.layout import LANES, SCOPE_FRAMES, SHARED_SLOTS
 from synth.kernel.limiter import limiter_gain
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count
 from synth.kernel.midi_numbers import Control
-from synth.kernel.ramps import glide_on
 from synth.kernel.room import reverberate, tend_room
-from synth.kernel.shifter import run_shifter
 from synth.kernel.system import call_model
-from synth.kernel.tone import run_tone
 from synth.models.base import common_index
 
 BODY = common_index("body")
@@ -23,7 +19,6 @@ LOW_CUT = common_index("low_cut")
 ROOM, ROOM_DECAY = common_index("room"), common_index("room_decay")
 
 _SMOOTHING_SECONDS = 0.005
-_PEAK_SECONDS = 0.05
 _USUAL_SEND = 40  # the reverb controller's value in General MIDI until it is sent
 
 
@@ -133,31 +128,19 @@ def tend_parts(kernel: Record) -> None:
 
 
 @routine
-def collect(kernel: Record, group: Record, first: int, frames: int) -> None:
-    """Scale a group's output, pass it through the notes' effects, and add each lane to its part's bus."""
-    alive, peak, kept = mask_of(group.alive), group.peak, 1.0 - 1.0 / (_PEAK_SECONDS * kernel.rate)
-    for frame in range(frames):
-        sample = where(alive, group.out[frame] * (glide_on(group.gain) * (1 / NOMINAL)), 0.0)
-        group.out[frame] = sample
-        peak = maximum(peak * kept, abs(sample) + 1e-30)
-    group.peak = peak
-    if bits_of(alive & (group.effects.tone.busy != 0)):
-        run_tone(group, frames)
-    if bits_of(alive & (group.effects.shifter.fade > 0.0)):
-        run_shifter(group, frames)
-
+def collect(kernel: Record, group: Record, frames: int) -> None:
+    """Add each of a group's lanes to its part's bus."""
     waiting = group.alive
     for lane in range(LANES):
         if waiting >> lane & 1:
-            together = alive & (group.part == group.part[lane])
+            together = mask_of(group.alive) & (group.part == group.part[lane])
             waiting &= ~bits_of(together)
             part = kernel.parts[group.part[lane]]
             for frame in range(frames):
-                part.bus[first + frame] += where(together, group.out[frame], 0.0)
-            placed = bits_of(together & (group.controls.place != 0.0))
-            part.placed |= placed
-            for frame in range(frames if placed else 0):
-                part.side_bus[first + frame] -= where(together, group.out[frame] * group.controls.place, 0.0)
+                part.bus[frame] += where(together, group.heard[frame], 0.0)
+            part.placed |= group.placed
+            for frame in range(frames if group.placed else 0):
+                part.side_bus[frame] -= where(together, group.aside[frame], 0.0)
 
 
 @inline

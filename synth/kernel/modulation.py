@@ -100,10 +100,12 @@ def _bit(source: int) -> int:
 
 
 @routine
-def _lead_parts(kernel: Record, group: Record, lanes: int, targets: int) -> None:
+def lead_parts(kernel: Record, group: Record) -> None:
     """What the notes of a part share, such as a body, follows the newest."""
     for lane in range(LANES):
-        if lanes >> lane & 1:
+        targets = group.leads[lane]
+        if targets:
+            group.leads[lane] = 0
             part, serial = kernel.parts[group.part[lane]], kernel.voices[group.voice[lane]].serial
             if serial >= part.leader:
                 part.leader = serial
@@ -139,8 +141,9 @@ def _apply(
         target = patch.routes[index].target
         value, limits = controls.values[target], patch.ranges[target]
         controls.values[target] = where(lanes, clamp(value, limits.minimum, limits.maximum), value)
-    if targets & patch.shared_parameters:
-        _lead_parts(kernel, group, bits, targets & patch.shared_parameters)
+    for lane in range(LANES if targets & patch.shared_parameters else 0):
+        if bits >> lane & 1:
+            group.leads[lane] = targets & patch.shared_parameters
 
 
 @routine

@@ -1,23 +1,25 @@
 """Runs each model's groups of voices, through the functions that ``exports`` makes of its kernel."""
 
-from synth.kernel.arithmetic import LOW_MASK
+from synth.kernel.arithmetic import LOW_MASK, NOMINAL
 from synth.kernel.controls import update_controls
 from synth.kernel.feed import feed, is_fed
 from synth.kernel.jit import inline, routine
-from synth.kernel.lanes import bits_of, mask_of, narrow, to_reals, total, where
-from synth.kernel.layout import GROUP, HALF, INTS, LANES, LEDGER_SPLIT, PERIOD
+from synth.kernel.lanes import bits_of, every, mask_of, maximum, narrow, to_reals, total, where
+from synth.kernel.layout import GROUP, HALF, INTS, LANES, LEDGER_SPLIT, PERIOD, REALS
 from synth.kernel.maths import with_lane
 from synth.kernel.memory import Record, Row, count, row_at, row_of
 from synth.kernel.mixer import collect
-from synth.kernel.ramps import aim_glide
-from synth.kernel.shifter import control_shifter, shifter_rings
+from synth.kernel.modulation import lead_parts
+from synth.kernel.ramps import aim_glide, glide_on
+from synth.kernel.shifter import control_shifter, run_shifter, shifter_rings
 from synth.kernel.system import call_model
-from synth.kernel.tone import control_tone, tone_rings
+from synth.kernel.tone import control_tone, run_tone, tone_rings
 from synth.kernel.voices import free, group_of
 from synth.kernel.words import is_chosen
 
 _GROUP_BYTES, _LANES_BYTES = GROUP.itemsize, INTS.itemsize
-_lanes_in, _lanes_at = row_of(INTS), row_at(INTS)
+_PEAK_SECONDS = 0.05
+_lanes_in, _lanes_at, _frames_at = row_of(INTS), row_at(INTS), row_at(REALS)
 
 
 @inline
@@ -64,16 +66,14 @@ def _update(kernel: Record, section: Record, group: Record) -> None:
 
 @inline
 def _retire(kernel: Record, section: Record, group: Record) -> None:
-    """Free the lanes that store nothing, in their model or their effects, and that nothing drives."""
+    """End the lanes that store nothing, in their model or their effects, and that nothing drives."""
     driven = _measure(kernel, section, group)
-    kernel.saturations += int(total(where(mask_of(group.alive), to_reals(narrow(group.saturated)), 0.0)))
+    group.saturations = int(total(where(mask_of(group.alive), to_reals(narrow(group.saturated)), 0.0)))
     over = bits_of((group.high | group.low) == 0) & ~driven & group.alive & ~group.fresh
     if over:
         effects = group.effects
         over &= ~bits_of(is_fed(kernel, group) | tone_rings(effects.tone) | shifter_rings(effects.shifter))
-        for lane in range(LANES):
-            if over >> lane & 1:
-                free(kernel, kernel.voices[group.voice[lane]])
+        group.over, group.alive, group.due = over, group.alive & ~over, group.due & ~over
 
 
 @inline
@@ -91,29 +91,56 @@ def _frames_to_horizon(group: Record, most: int) -> int:
     return frames
 
 
+@inline
+def _finish(kernel: Record, group: Record, first: int, frames: int) -> None:
+    """Scale the model's output, and pass it through the notes' effects."""
+    alive, peak, kept = mask_of(group.alive), group.peak, 1.0 - 1.0 / (_PEAK_SECONDS * kernel.rate)
+    heard = _frames_at(group.heard, first * _LANES_BYTES, frames)
+    for frame in range(frames):
+        sample = where(alive, group.out[frame] * (glide_on(group.gain) * (1 / NOMINAL)), 0.0)
+        group.heard[first + frame] = sample
+        peak = maximum(peak * kept, abs(sample) + 1e-30)
+    group.peak = peak
+    if bits_of(alive & (group.effects.tone.busy != 0)):
+        run_tone(group, heard)
+    if bits_of(alive & (group.effects.shifter.fade > 0.0)):
+        run_shifter(group, heard)
+    place = group.controls.place
+    if group.placed or bits_of(alive & (place != 0.0)):
+        for frame in range(first if group.placed else 0, first + frames):
+            group.aside[frame] = group.heard[frame] * (place if frame >= first else every(0.0))
+        group.placed = 1
+
+
 @routine
-def play_voices(kernel: Record, frames: int) -> None:
-    for model in range(count(kernel.sections)):
-        section, used = kernel.sections[model], 0
-        for index in range(section.groups_used):
-            group = group_of(kernel, model, index)
-            if group.alive and kernel.now % PERIOD == 0:
-                _retire(kernel, section, group)
-            done = 0
-            while group.alive and done < frames:
-                group.head = kernel.now + done
-                group.due |= _at_horizon(group, group.head)
-                if group.due:
-                    _update(kernel, section, group)
-                span = _frames_to_horizon(group, frames - done)
-                group.chosen = is_chosen(group)
-                if kernel.resonating:
-                    feed(kernel, group, span)
-                call_model(section.half_run if _is_half(group) else section.run, kernel, group, span)
-                collect(kernel, group, done, span)
-                done += span
-                used = index + 1
-        section.groups_used = used
+def play_group(kernel: Record, section: Record, group: Record, head: int, frames: int) -> None:
+    """It writes nothing outside the group, and reads nothing that the mixer writes."""
+    group.over = group.saturations = group.placed = done = 0
+    if head % PERIOD == 0:
+        _retire(kernel, section, group)
+    while group.alive and done < frames:
+        group.head = head + done
+        group.due |= _at_horizon(group, group.head)
+        if group.due:
+            _update(kernel, section, group)
+        span = _frames_to_horizon(group, frames - done)
+        group.chosen = is_chosen(group)
+        if kernel.resonating:
+            feed(kernel, group, span)
+        call_model(section.half_run if _is_half(group) else section.run, kernel, group, span)
+        _finish(kernel, group, done, span)
+        done += span
+
+
+@inline
+def gather_group(kernel: Record, group: Record, frames: int) -> None:
+    """Pass on to the rest of the kernel what ``play_group`` did."""
+    kernel.saturations += group.saturations
+    for lane in range(LANES if group.over else 0):
+        if group.over >> lane & 1:
+            free(kernel, kernel.voices[group.voice[lane]])
+    lead_parts(kernel, group)
+    collect(kernel, group, frames)
 
 
 @routine

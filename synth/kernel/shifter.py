@@ -6,7 +6,7 @@ from synth.kernel.jit import inline, routine
 from synth.kernel.lanes import Mask, bits_of, floor, mask_of, minimum, to_reals, where, widen
 from synth.kernel.layout import HILBERT_SECTIONS
 from synth.kernel.maths import blend, sine
-from synth.kernel.memory import Record
+from synth.kernel.memory import Record, Row, count
 from synth.kernel.ramps import aim_glide, glide_on
 from synth.models.base import common_index
 
@@ -35,12 +35,12 @@ def control_shifter(kernel: Record, group: Record) -> None:
 
 
 @routine
-def run_shifter(group: Record, frames: int) -> None:
+def run_shifter(group: Record, samples: Row) -> None:
     shifter = group.effects.shifter
-    for frame in range(frames):
-        sample = group.out[frame]
+    for frame in range(count(samples)):
+        sample = samples[frame]
         ahead, behind = hilbert(shifter, group.head + frame, as_waves(where(shifter.fade > 0.0, sample, 0.0)))
         phase = shifter.phase + glide_on(shifter.cycles)
         shifter.phase = phase - floor(phase)
         shifted = (to_reals(ahead) * sine(phase + 0.25) - to_reals(behind) * sine(phase)) * (1 / FULL_SCALE)
-        group.out[frame] = blend(sample, shifted, glide_on(shifter.mix))
+        samples[frame] = blend(sample, shifted, glide_on(shifter.mix))

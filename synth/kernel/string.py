@@ -13,6 +13,7 @@ import math
 from synth.kernel import absorbers, delay, pictures, pluck
 from synth.kernel.amplifier import AMPLIFIER, run_amplifier
 from synth.kernel.arithmetic import NOMINAL, Energy, no_energy, plus_wave, saturate, word
+from synth.kernel.causes import causes_record, have_changed
 from synth.kernel.filters import aim_allpass, aim_shelf, allpass, allpass_lag, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_ports, quantize_ports, scatter
@@ -35,7 +36,7 @@ from synth.kernel.lanes import (
 from synth.kernel.layout import GLIDE, LANES, RAMP, REALS, SHELF, TURN, WORDS, record
 from synth.kernel.maths import LN2, T60_NEPERS, angle, exp, exp2, log2, sine, warp, with_lane
 from synth.kernel.memory import Record, Row, count
-from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_moving
+from synth.kernel.ramps import advance_all, aim_glide, glide_on, is_gliding, is_moving
 from synth.kernel.words import tuning_allpass
 from synth.models.string import (
     BRIGHTNESS_OCTAVES,
@@ -98,6 +99,8 @@ STATE = record(
     bridge_spring=WORDS,
     knock=pluck.KNOCK,
     scraping=pluck.SCRAPING,
+    aimed=causes_record(13),
+    loudness=REALS,
     pickup=record(amount=GLIDE, delay=GLIDE, first_cell=REALS),
 )
 
@@ -181,7 +184,7 @@ def _aim_feed(string: Record, group: Record, budget: Reals) -> Reals:
 
 
 @routine
-def control(kernel: Record, group: Record, string: Record) -> Reals:
+def _aim_loops(kernel: Record, group: Record, string: Record) -> Reals:
     """Aim the coefficients, tuning from the phase of the whole loop. Gives the loudness."""
     hz, values = group.controls.hz, group.controls.values
     omega = hz * (2 * math.pi / kernel.rate)
@@ -205,15 +208,38 @@ def control(kernel: Record, group: Record, string: Record) -> Reals:
     )
     aim_allpass(string.coefficients.tuning[0], remainder + (later - up) / omega, group)
     aim_allpass(string.coefficients.tuning[1], remainder + (split + (later - sideways)) / omega, group)
-    for index in range(LINES):
-        delay.tighten(string.polarisations[index].line, string.length, group)
-    aim_glide(string.pickup.amount, values[PICKUP], group)
-    reach = values[PICKUP_POSITION] * kernel.rate / hz
-    string.pickup.delay.value = where(string.pickup.amount.value == 0.0, reach, string.pickup.delay.value)
-    aim_glide(string.pickup.delay, reach, group)
     if kernel.resonating:
         return _aim_feed(string, group, budget)
     return 0.25 * string.scale
+
+
+@inline
+def _is_retuning(string: Record) -> bool:
+    rows = absorbers.rows_in_use(string.absorbers)
+    moving = is_moving(string.coefficients) or is_gliding(string.length.samples)
+    return moving or absorbers.any_moving(string.absorbers, rows)
+
+
+@routine
+def control(kernel: Record, group: Record, string: Record) -> Reals:
+    """Gives the loudness."""
+    controls, values = group.controls, group.controls.values
+    dampers = (controls.damper, controls.muted, controls.choke, values[RELEASE])
+    losses = (values[DECAY], values[DECAY_SLOPE], values[BRIGHTNESS], values[BRIDGE], values[PLUCK_ANGLE])
+    tuning = (controls.hz, values[STIFFNESS], values[BRIDGE_FREQUENCY], values[BEATING])
+    if (
+        have_changed(string.aimed, dampers + losses + tuning, group)
+        or kernel.resonating
+        or _is_retuning(string)
+    ):
+        string.loudness = _aim_loops(kernel, group, string)
+    for index in range(LINES):
+        delay.tighten(string.polarisations[index].line, string.length, group)
+    aim_glide(string.pickup.amount, values[PICKUP], group)
+    reach = values[PICKUP_POSITION] * kernel.rate / controls.hz
+    string.pickup.delay.value = where(string.pickup.amount.value == 0.0, reach, string.pickup.delay.value)
+    aim_glide(string.pickup.delay, reach, group)
+    return string.loudness
 
 
 @inline

@@ -37,6 +37,16 @@ def release(typer: Any, row: Any, value: Any) -> Any:
 
 
 @intrinsic
+def swap_if(typer: Any, row: Any, expected: Any, value: Any) -> Any:
+    """``acquire`` a row's first integer and replace it, in one step, if it is as expected. Says whether."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.extract_value(builder.cmpxchg(_first(builder, args[0]), *args[1:], "acquire"), 1)
+
+    return types.boolean(row, types.int64, types.int64), emit
+
+
+@intrinsic
 def address_of(typer: Any, record: Any) -> Any:
     return types.int64(record), lambda context, builder, sig, args: builder.ptrtoint(args[0], _I64)
 

@@ -10,7 +10,7 @@ from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import aim_ports, quantize_ports, scatter
 from synth.kernel.lanes import Mask, bits_of, mask_of, maximum, to_reals, where, widen
 from synth.kernel.maths import warp
-from synth.kernel.memory import Record
+from synth.kernel.memory import Record, Row, count
 from synth.kernel.ramps import advance, aim_glide, glide_on
 from synth.models.base import common_index
 
@@ -55,12 +55,12 @@ def control_tone(kernel: Record, group: Record) -> None:
 
 
 @routine
-def run_tone(group: Record, frames: int) -> None:
+def run_tone(group: Record, samples: Row) -> None:
     tone = group.effects.tone
     heard = _is_heard(tone)
-    for frame in range(frames):
+    for frame in range(count(samples)):
         advance(tone.ports, 3)
-        sample, spring = group.out[frame], tone.spring
+        sample, spring = samples[frame], tone.spring
         gammas = (tone.ports[0].value, tone.ports[1].value, tone.ports[2].value)
         waves, current = scatter(gammas, (as_waves(where(heard, sample, 0.0)), -tone.mass, spring))
         _, tone.mass, tone.spring = waves
@@ -68,4 +68,4 @@ def run_tone(group: Record, frames: int) -> None:
         band = to_reals(current) * load * (0.5 / (ONE * FULL_SCALE))
         low = to_reals(spring + tone.spring) * to_reals(gammas[2]) / load * (-0.5 / FULL_SCALE)
         boosts = glide_on(tone.boosts[0]), glide_on(tone.boosts[1]), glide_on(tone.boosts[2])
-        group.out[frame] = sample + boosts[0] * low + boosts[1] * band + boosts[2] * (sample - low - band)
+        samples[frame] = sample + boosts[0] * low + boosts[1] * band + boosts[2] * (sample - low - band)
