@@ -29,10 +29,15 @@ class Performance:
     """
 
     def __init__(
-        self, engine: Engine, sample_rate: int, messages: Iterable[mido.Message], seconds: float
+        self,
+        engine: Engine,
+        sample_rate: int,
+        messages: Iterable[mido.Message],
+        seconds: float,
+        block: int = BLOCK_FRAMES,
     ) -> None:
         self._engine = engine
-        self._rate = sample_rate
+        self._rate, self._block = sample_rate, block
         self._messages = iter(messages)
         self._next = next(self._messages, None)
         self._position = 0
@@ -61,7 +66,7 @@ class Performance:
 
     def _until(self, frame: int) -> Iterator[np.ndarray]:
         while self._position < frame:
-            yield self._render(min(BLOCK_FRAMES, frame - self._position))
+            yield self._render(min(self._block, frame - self._position))
 
     def _render(self, frames: int) -> np.ndarray:
         left = self.end_of_track - self._position

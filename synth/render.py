@@ -16,10 +16,11 @@ from synth.kernel.midi_numbers import DRUM_CHANNEL
 from synth.midi import Score, Tuning, read_midi
 from synth.output_file import Inputs, OutputFiles
 from synth.overlaps import early_note_offs
-from synth.performance import Performance
+from synth.performance import BLOCK_FRAMES, Performance
 from synth.preset import Preset
 
 LONGEST_TAIL_SECONDS = 3600
+_SHARED_BLOCK_FRAMES = 65536  # long enough to be worth starting threads for
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,11 +98,11 @@ def render_file(
     # Someone who chose a preset for a file with nothing but channel 10 wants to hear that channel.
     has_drums = settings.preset is None or score.channels != (DRUM_CHANNEL,)
     early = early_note_offs(score)
-    rate = settings.sample_rate
+    rate, block = settings.sample_rate, _SHARED_BLOCK_FRAMES if settings.threads > 1 else BLOCK_FRAMES
     meter = _Meter(score.seconds + (settings.tail or 0), rate, 1 + len(stems), progress)
 
     def perform(engine: Engine, channel: int | None = None) -> Performance:
-        return Performance(engine, rate, _part(score, early, channel), score.seconds)
+        return Performance(engine, rate, _part(score, early, channel), score.seconds, block)
 
     with OutputFiles() as outputs:
         mix = perform(settings.make_engine(has_drums))

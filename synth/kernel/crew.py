@@ -1,10 +1,11 @@
 """Shares the groups of voices among threads. Which thread plays a group changes no sample.
 
-The kernel's own thread posts a job for each group, and does every one that no helper has taken. So it waits
-only for work that is under way, and with no helpers, as in live play and the plugin, it never waits.
+The kernel's own thread posts a job for each group. Moving a group to another core's cache costs about as much
+as playing it, so a thread takes another's job only after it has been idle for a while, and then keeps that
+group. With no helpers, as in live play and the plugin, nothing ever waits.
 """
 
-from synth.kernel.jit import inline, routine
+from synth.kernel.jit import routine
 from synth.kernel.layout import STATE
 from synth.kernel.memory import Record, count, row_at
 from synth.kernel.sections import gather_group, play_group
@@ -12,9 +13,9 @@ from synth.kernel.system import acquire, call, release, swap_if
 from synth.kernel.voices import group_of
 
 _DONE, _POSTED, _TAKEN = range(3)
-# Tries before a waiting thread gives way. The kernel's own is patient for longer than a job takes, since on a
-# busy system it would then lose its core for milliseconds.
-_PATIENCE, _HELPERS_PATIENCE = 500_000, 2000
+# In looks at a job, of about a nanosecond each. The kernel's own thread gives way only after far longer than
+# a job takes, since on a busy system it would then lose its core for milliseconds.
+_BEFORE_STEALING, _BEFORE_HELPER_GIVES_WAY, _BEFORE_GIVING_WAY = 3000, 30_000, 500_000
 
 _state_at = row_at(STATE)
 
@@ -25,50 +26,51 @@ def post_jobs(kernel: Record, head: int, frames: int) -> None:
     for model in range(count(kernel.sections)):
         section, used = kernel.sections[model], 0
         for index in range(section.groups_used):
-            if group_of(kernel, model, index).alive:
+            group = group_of(kernel, model, index)
+            if group.alive:
                 job, posted, used = kernel.crew.jobs[posted], posted + 1, index + 1
                 job.model, job.group, job.head, job.frames = model, index, head, frames
+                release(job.owner, group.owner if kernel.crew.wanted[0] else 0)
                 release(job.stage, _POSTED)
         section.groups_used = used
     release(kernel.crew.posted, posted)
+    release(kernel.crew.rounds, head)
 
 
-@inline
-def _try_job(kernel: Record, job: Record) -> bool:
-    if acquire(job.stage) != _POSTED or not swap_if(job.stage, _POSTED, _TAKEN):
-        return False
-    play_group(
-        kernel, kernel.sections[job.model], group_of(kernel, job.model, job.group), job.head, job.frames
-    )
-    release(job.stage, _DONE)
-    return True
+@routine
+def _work(kernel: Record, thread: int, idle: int) -> int:
+    """One pass over the jobs. Gives the number of looks since this thread last had one."""
+    for index in range(acquire(kernel.crew.posted) - 1, -1, -1):
+        job, idle = kernel.crew.jobs[index], idle + 1
+        wanted = acquire(job.stage) == _POSTED and (acquire(job.owner) == thread or idle > _BEFORE_STEALING)
+        if wanted and swap_if(job.stage, _POSTED, _TAKEN):
+            group = group_of(kernel, job.model, job.group)
+            group.owner, idle = thread, 0
+            play_group(kernel, kernel.sections[job.model], group, job.head, job.frames)
+            release(job.stage, _DONE)
+    return idle + 1
 
 
 @routine
 def finish_jobs(kernel: Record) -> None:
     """Groups reach their parts in one order, whenever each was played."""
-    crew = kernel.crew
+    crew, idle = kernel.crew, _work(kernel, 0, 0)
     for index in range(crew.posted[0]):
-        _try_job(kernel, crew.jobs[index])
-    for index in range(crew.posted[0]):
-        job, tries = crew.jobs[index], 0
+        job = crew.jobs[index]
         while acquire(job.stage) != _DONE:
-            tries += 1
-            if tries > _PATIENCE:
+            idle = _work(kernel, 0, idle)
+            if idle > _BEFORE_GIVING_WAY:
                 call(crew.give_way, 0, 0, 0)
         gather_group(kernel, group_of(kernel, job.model, job.group), job.frames)
 
 
 @routine
-def assist(state_address: int) -> int:
-    """For a helper's thread. It starts from the other end, so that most groups stay in one core's cache."""
-    kernel, tries = _state_at(state_address, 0, 1)[0], 0
-    crew = kernel.crew
-    while acquire(crew.wanted):
-        tries += 1
-        for index in range(acquire(crew.posted) - 1, -1, -1):
-            if _try_job(kernel, crew.jobs[index]):
-                tries = 0
-        if tries > _HELPERS_PATIENCE:
-            call(crew.give_way, 0, 0, 0)
+def assist(state_address: int, thread: int) -> int:
+    """For a helper's thread, numbered from 1."""
+    kernel, idle, last = _state_at(state_address, 0, 1)[0], 0, -1
+    while acquire(kernel.crew.wanted):
+        rounds = acquire(kernel.crew.rounds)
+        idle, last = _work(kernel, thread, idle if rounds == last else 0), rounds
+        if idle > _BEFORE_HELPER_GIVES_WAY:
+            call(kernel.crew.give_way, 0, 0, 0)
     return 0

@@ -25,15 +25,15 @@ def helping(state: np.void, address: int, count: int) -> Iterator[None]:
     """Helpers spin between jobs, which come every few microseconds. So they live no longer than this."""
     crew, assist, threads, failed = state["crew"], load_kernel().function("assist"), [], threading.Event()
 
-    def work() -> None:
-        if assist(address) < 0:
+    def work(number: int) -> None:
+        if assist(address, number) < 0:
             failed.set()
             crew["jobs"]["stage"] = 0  # or the kernel would wait for ever for the job that was dropped
 
     crew["wanted"], crew["give_way"] = 1, _give_way()
     try:
-        for _ in range(count):
-            thread = threading.Thread(target=work, name="waveloom helper")
+        for number in range(1, count + 1):
+            thread = threading.Thread(target=work, args=[number], name="waveloom helper")
             try:
                 thread.start()
             except RuntimeError:  # the system has no more threads, and the kernel can do without

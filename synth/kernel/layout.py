@@ -318,6 +318,7 @@ GROUP = record(
     unsettled=I64,  # a bit for each parameter that is still gliding
     chosen=I64,  # whether any lane has chosen another junction form or word length
     over=I64,  # lanes that have just ended, and whose voices are yet to be freed
+    owner=I64,  # the thread that played it last; the kernel's own is 0
     saturations=I64,  # found at the same time
     placed=I64,  # whether there is anything in ``aside``
     voice=(I64, LANES),
@@ -339,10 +340,11 @@ GROUP = record(
 )
 
 # A group to be played for some frames, by whichever thread takes it first. Each fills a cache line.
-JOB = record(stage=(I64, 1), model=I64, group=I64, head=I64, frames=I64, spare=(I64, 3))
+JOB = record(stage=(I64, 1), model=I64, group=I64, head=I64, frames=I64, owner=(I64, 1), spare=(I64, 2))
 CREW = record(
     jobs=(JOB, MAX_VOICES),
     posted=(I64, 1),  # how many of them are in use
+    rounds=(I64, 1),  # changes whenever they are posted
     wanted=(I64, 1),  # helpers leave when this is zero
     give_way=I64,  # the address of the system's function for that
 )

@@ -16,7 +16,7 @@ CORE = "core"
 # The core's C functions, and how many 64-bit arguments each takes. All sound comes from ``process``.
 EXPORTS = {
     "process": 6,
-    "assist": 1,
+    "assist": 2,
     "callback": 6,
     "push": 3,
     "pull": 3,
