@@ -10,14 +10,13 @@ RATE = 16000
 MESSAGES = [on(0.1), on(0.51234, 64), off(0.512375), on(0.7, 67)]
 
 
-def play(messages=MESSAGES, seconds=0.8, **values):
-    return Performance(Engine("harp", RATE, values=values), RATE, messages, seconds)
+def play(messages=MESSAGES, seconds=0.8, block=performance.BLOCK_FRAMES, **values):
+    return Performance(Engine("harp", RATE, values=values), RATE, messages, seconds, block)
 
 
 @pytest.mark.parametrize("block", [37, 8192])
-def test_it_is_what_the_engine_plays_with_every_message_on_its_frame(monkeypatch, block):
-    monkeypatch.setattr(performance, "BLOCK_FRAMES", block)
-    audio = np.concatenate(list(play().until_quiet()))
+def test_it_is_what_the_engine_plays_with_every_message_on_its_frame(block):
+    audio = np.concatenate(list(play(block=block).until_quiet()))
     engine = Engine("harp", RATE)
     for message in MESSAGES:
         engine.send(message, round(message.time * RATE))

@@ -69,9 +69,15 @@ def settle(exact: Ints) -> Words:
 
 
 @inline
-def settle_strictly(exact: Ints) -> Words:
-    """As ``settle``, but a positive whole number loses its last bit too, so only zero keeps its size."""
-    return saturate(maximum(whole_part(exact - 1), minimum(whole_part(exact) + 1, 0)))
+def settle_strictly(wave: Words, exact: Ints) -> Words:
+    """``settle`` of a wave plus a sum of products. Every whole number but zero loses its last bit."""
+    return saturate(maximum(wave + whole_part(exact - 1), minimum(wave + 1 + whole_part(exact), 0)))
+
+
+@inline
+def truncate_floor(floor: Words) -> Words:
+    """``truncate``, of a number whose fraction has been dropped already."""
+    return floor - (floor >> 31)
 
 
 @inline

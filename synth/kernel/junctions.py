@@ -68,8 +68,9 @@ def scatter(gammas: tuple[Words, ...], waves: tuple[Words, ...]) -> tuple[tuple[
     for port in range(len(waves)):
         exact += gammas[port] * waves[port]
     common = truncate(exact)
+    opposite = -common
     for port in range(len(waves)):
-        waves = tuple_setitem(waves, port, settle_strictly(ONE * waves[port] - gammas[port] * common))
+        waves = tuple_setitem(waves, port, settle_strictly(waves[port], gammas[port] * opposite))
     return waves, common
 
 

@@ -8,7 +8,7 @@ rotation, so none stores more than its input brought, and each falls to exactly 
 
 import math
 
-from synth.kernel.arithmetic import ONE, saturate, settle
+from synth.kernel.arithmetic import ONE, saturate, settle, word
 from synth.kernel.body import FULL_SCALE, as_waves
 from synth.kernel.delay import behind, cells_of
 from synth.kernel.filters import allpass, set_shelf, shelf, shelf_response
@@ -123,9 +123,9 @@ def _tune(row: Record, index: int, rate: float) -> None:
 @inline
 def _mix(waves: Words) -> Words:
     """A Householder reflection across the lanes. Each path then feeds another."""
-    exact = ONE * waves
-    for places in range(LANES):
-        exact -= (2 * ONE // LANES) * rolled(waves, places)
+    pairs = waves + rolled(waves, 4)
+    fours, quarter = pairs + rolled(pairs, 2), word(2 * ONE // LANES)  # all eight might not fit a word
+    exact = ONE * waves - quarter * fours - quarter * rolled(fours, 1)
     return rolled(settle(exact), 3)
 
 

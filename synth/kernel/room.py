@@ -5,7 +5,7 @@ places away on either side. The junctions are lossless, and each path loses what
 fed one way, never stores more than its input brought, and falls to exactly zero after it.
 """
 
-from synth.kernel.arithmetic import ONE, WAVE_MAX, saturate, settle, word
+from synth.kernel.arithmetic import WAVE_MAX, saturate, truncate_floor, word
 from synth.kernel.delay import behind
 from synth.kernel.filters import set_shelf, shelf
 from synth.kernel.jit import inline, routine
@@ -100,9 +100,9 @@ def reverberate(kernel: Record, frames: int) -> None:
         four, heard_four = _arrive(kernel, 3, head, right)
         kernel.left[frame] += _WET / _FULL_SCALE * total(heard_one + heard_three)
         kernel.right[frame] += _WET / _FULL_SCALE * total(heard_two + heard_four)
-        pressure, stirring = word(ONE // 2) * (one + two + three + four), word(0)
+        pressure, stirring = (one + two + three + four) >> 1, word(0)
         for index, arriving in enumerate((one, two, three, four)):
-            leaving = settle(pressure - ONE * arriving)
+            leaving = saturate(truncate_floor(pressure - arriving))
             _cells(kernel, index)[head & (ring - 1)] = rolled(leaving, _NEIGHBOURS[index])
             stirring |= leaving | room.ports[index].stored
         # A whole ring of zeros has to be written, since the room may wake at any place in it.

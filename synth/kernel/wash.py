@@ -8,7 +8,17 @@ spin, which smears the modes into noise while the drum is loud and lets them eme
 
 import math
 
-from synth.kernel.arithmetic import LOW_MASK, ONE, Energy, plus_wave, saturate, settle, truncate, word
+from synth.kernel.arithmetic import (
+    LOW_MASK,
+    ONE,
+    Energy,
+    plus_wave,
+    saturate,
+    settle,
+    truncate,
+    truncate_floor,
+    word,
+)
 from synth.kernel.delay import cells_of, next_behind, point_behind
 from synth.kernel.filters import aim_allpass, aim_shelf, allpass, shelf
 from synth.kernel.jit import inline, routine
@@ -182,9 +192,9 @@ def _step(wash: Record, coefficients: Record, memory: Row, frame: int, group: Re
             coefficients.treble, waves[first + 1], wash.filters[10 + side]
         )
         waves[first + 1] = saturate(dulled)
-        pressure = word(ONE // 2) * (waves[first] + waves[first + 1] + waves[first + 2] + waves[first + 3])
+        pressure = (waves[first] + waves[first + 1] + waves[first + 2] + waves[first + 3]) >> 1
         for link in range(first, first + 4):
-            waves[link] = truncate(pressure - ONE * waves[link])
+            waves[link] = truncate_floor(pressure - waves[link])
     for link in range(4):
         one, other = turn(coefficients.spins[link], waves[link], waves[4 + (link + 1) % 4])
         place = head & (count(_link(memory, link)) - 1)

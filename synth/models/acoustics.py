@@ -15,6 +15,11 @@ _MOST_HALF_TURNS = 1200
 MM_A_RADIUS = 10 / np.sqrt(np.pi)  # the kernel's radius is the square root of an area in cm²
 
 
+def section_mm(sound_speed: float, rate: int) -> float:
+    """A tube's section is half a sample long."""
+    return 500 * sound_speed / rate
+
+
 def allpass(turn: np.void, delay: np.ndarray) -> np.ndarray:
     return turn["s"] + turn["c"] ** 2 * delay / (1 + turn["s"] * delay)
 

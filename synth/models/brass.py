@@ -13,6 +13,7 @@ from synth.models.acoustics import (
     MM_A_RADIUS,
     TURN_VALUES,
     allpass,
+    section_mm,
     split_waves,
     through_tube,
 )
@@ -105,18 +106,14 @@ def design(tables: Mapping[str, Rows]) -> np.ndarray:
     return design_horn(bore, tables["flare_radii"])
 
 
-def _section_mm(rate: int) -> float:
-    return 500 * SOUND_SPEED / rate
-
-
 def depict(picture: np.void, rate: int) -> Tube:
     """The delay line is the cylinder's whole round trip: its older half is drawn as the way back."""
     sections, (newer, older) = picture["sections"], np.split(picture["cylinder"] * _DRAWN, 2)
     outgoing, returning = split_waves(picture["waves"][:sections] * _DRAWN)
-    section_mm, radii = _section_mm(rate), picture["radii"][:sections].astype(float) * MM_A_RADIUS
+    step_mm, radii = section_mm(SOUND_SPEED, rate), picture["radii"][:sections].astype(float) * MM_A_RADIUS
     return Tube(
         ends=("lips", "bell"),
-        edges_mm=np.arange(sections + 1) * section_mm,
+        edges_mm=np.arange(sections + 1) * step_mm,
         radii_mm=radii,
         radius_range_mm=(
             RADIUS.minimum,
@@ -125,7 +122,7 @@ def depict(picture: np.void, rate: int) -> Tube:
         reflections=picture["reflections"][1:sections].astype(float),
         outgoing=outgoing,
         returning=returning,
-        lead_mm=float(picture["line"]) * section_mm,
+        lead_mm=float(picture["line"]) * step_mm,
         lead_outgoing=newer,
         lead_returning=older[::-1],
     )
@@ -161,7 +158,7 @@ def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np
 
 
 def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[Any]]]:
-    depths = (np.arange(len(radii_mm), 0, -1) - 0.5 + RIM) * _section_mm(rate)
+    depths = (np.arange(len(radii_mm), 0, -1) - 0.5 + RIM) * section_mm(SOUND_SPEED, rate)
     rows = np.stack([depths.clip(0, POSITION.maximum), radii_mm.clip(RADIUS.minimum, RADIUS.maximum)], axis=1)
     return {"flare": 1}, {"flare_radii": rows.round(2).tolist()}
 

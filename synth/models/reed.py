@@ -10,6 +10,7 @@ from synth.models.acoustics import (
     SHELF_VALUES,
     TURN_VALUES,
     allpass,
+    section_mm,
     shelf,
     split_waves,
     through_tube,
@@ -73,23 +74,19 @@ PICTURE = record(
 )
 
 
-def _section_mm(rate: int) -> float:
-    return 500 * SOUND_SPEED / rate
-
-
 def depict(picture: np.void, rate: int) -> Tube:
     """The delay line is the cylinder's whole round trip: its newer half is the way back to the reed."""
     sections, (newer, older) = picture["sections"], np.split(picture["cylinder"], 2)
     outgoing, returning = split_waves(picture["waves"][:sections])
     return Tube(
         ends=("reed", "bell"),
-        edges_mm=np.arange(sections + 1) * _section_mm(rate),
+        edges_mm=np.arange(sections + 1) * section_mm(SOUND_SPEED, rate),
         radii_mm=picture["radii"][:sections] * MM_A_RADIUS,
         radius_range_mm=(_RADIUS.minimum, _RADIUS.maximum),
         reflections=picture["junctions"]["s"][1:sections],
         outgoing=outgoing,
         returning=returning,
-        lead_mm=float(picture["line"]) * _section_mm(rate),
+        lead_mm=float(picture["line"]) * section_mm(SOUND_SPEED, rate),
         lead_outgoing=older,
         lead_returning=newer[::-1],
     )
@@ -110,7 +107,7 @@ def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np
 
 
 def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[float]]]:
-    from_the_rim = np.linspace(1000 * FOOT_LENGTH, 0, _MOST_RADII) / _section_mm(rate)
+    from_the_rim = np.linspace(1000 * FOOT_LENGTH, 0, _MOST_RADII) / section_mm(SOUND_SPEED, rate)
     sections = np.clip(len(radii_mm) - 1 - from_the_rim.astype(int), 0, None)
     sections[0] = 0
     return {"flare": 1}, {

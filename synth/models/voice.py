@@ -5,7 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from synth.kernel.layout import F64, I64, PROFILE, PROFILE_STEPS, record
-from synth.models.acoustics import MM_A_RADIUS, SHELF_VALUES, TURN_VALUES, shelf, split_waves, through_tube
+from synth.models.acoustics import (
+    MM_A_RADIUS,
+    SHELF_VALUES,
+    TURN_VALUES,
+    section_mm,
+    shelf,
+    split_waves,
+    through_tube,
+)
 from synth.models.base import (
     BREATH_PARAMETERS,
     COMMON_PARAMETERS,
@@ -90,10 +98,6 @@ PICTURE = record(
 )
 
 
-def _section_mm(rate: int) -> float:
-    return 500 * SOUND_SPEED / rate
-
-
 def depict(picture: np.void, rate: int) -> Tube:
     """The whole sections from the glottis on. A part of one, at the glottis, is left out."""
     end = picture["pharynx"] + picture["mouth"]
@@ -103,7 +107,7 @@ def depict(picture: np.void, rate: int) -> Tube:
     outgoing, returning = split_waves(picture["waves"][:end], end - sections)
     return Tube(
         ends=("glottis", "lips"),
-        edges_mm=(np.arange(sections + 1) + picture["length"] - sections) * _section_mm(rate),
+        edges_mm=(np.arange(sections + 1) + picture["length"] - sections) * section_mm(SOUND_SPEED, rate),
         radii_mm=picture["radii"][end - sections : end] * MM_A_RADIUS,
         radius_range_mm=(np.sqrt(_AREA.minimum) * MM_A_RADIUS, np.sqrt(_AREA.maximum) * MM_A_RADIUS),
         reflections=reflections[end - sections + 1 :],
@@ -145,7 +149,9 @@ def respond(picture: np.void, hz: np.ndarray, rate: int) -> tuple[np.ndarray, np
 def reshape(radii_mm: np.ndarray, rate: int) -> tuple[dict[str, float], dict[str, list[float]]]:
     """The length becomes a whole number of sections, so that each has an area of its own."""
     length = _PARAMETERS["tract_length"]
-    centimetres = min(max(round(len(radii_mm) * _section_mm(rate) / 10, 6), length.minimum), length.maximum)
+    centimetres = min(
+        max(round(len(radii_mm) * section_mm(SOUND_SPEED, rate) / 10, 6), length.minimum), length.maximum
+    )
     areas = ((radii_mm / MM_A_RADIUS) ** 2).round(3).clip(_AREA.minimum, _AREA.maximum)
     return {"free_form": 1, "tract_length": centimetres}, {"areas": areas.tolist()}
 

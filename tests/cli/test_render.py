@@ -62,6 +62,7 @@ def test_the_options_reach_the_sound():
         (["song.mid", "--polyphony", "0"], 1, "1 to 256"),
         (["song.mid", "--tail", "-1"], 1, "from 0 to"),
         (["song.mid", "--jobs", "0"], 2, "from 1 up"),
+        (["song.mid", "--threads", "99"], 1, "from 1 to 16"),
         (["song.mid", "--scl", "absent.scl"], 1, "absent.scl"),
         (["song.mid", "-o", "out.flac", "--format", "float"], 1, "cannot hold float"),
         (["song.mid", "-o", "out.wav", "--type", "ogg"], 1, "Leave out --type"),
@@ -94,6 +95,12 @@ def test_no_kind_of_input_is_overwritten(link, name):
     result = waveloom_here("render", "song.mid", "--preset", "mine.toml", "--scl", "octaves.scl", expect=1)
     assert f"would overwrite the input {name}" in result.stderr
     assert Path(name).read_bytes() == before
+
+
+def test_threads_write_the_same_file():
+    for threads in (1, 3):
+        waveloom("render", "song.mid", "-o", f"{threads}.wav", "--threads", threads)
+    assert Path("1.wav").read_bytes() == Path("3.wav").read_bytes()
 
 
 def test_jobs_write_the_same_files_and_a_bad_one_stops_nothing():

@@ -130,10 +130,15 @@ def settle_by_rounding(exact):
     return saturate(whole_part(exact + ONE // 2))
 
 
+@inline
+def settle_sum_by_rounding(wave, exact):
+    return settle_by_rounding(ONE * wave + exact)
+
+
 @pytest.mark.parametrize(("name", "ports"), JUNCTIONS)
 def test_the_same_check_fails_when_truncation_is_swapped_for_rounding(name, ports):
     source = getattr(junctions, name).py_func
-    names = {**source.__globals__, "settle": settle_by_rounding, "settle_strictly": settle_by_rounding}
+    names = {**source.__globals__, "settle": settle_by_rounding, "settle_strictly": settle_sum_by_rounding}
     wrong, gains = check(name, ports, inline(types.FunctionType(source.__code__, names)))
     assert wrong > CASES / 10
     assert gains > CASES / 20

@@ -6,19 +6,18 @@ from numba import njit
 
 import synth
 from synth.kernel.arithmetic import ONE, WAVE_MAX
-from synth.kernel.layout import LANES, WORD
-from synth.kernel.memory import row_at
+from synth.kernel.lanes import every
+from synth.kernel.layout import LANES
 from synth.kernel.words import transformer_junction
 from tests.kernel.harness import address, as_words, from_words, words_at
 from tests.kernel.test_junctions import rotation_cases
 from tests.listening import ONE_OF_EACH, cc, engine_for, hz, level, note, off, on, partial, play, spectrum
 
-word_at = row_at(WORD)
 FORMS = ["normalized", "transformer"]
 
 
 @njit
-def _transform(word, s, c, right, left, rows):
+def _transform(dropped, s, c, right, left, rows):
     for row in range(rows):
         rights, lefts = words_at(right, 0, rows), words_at(left, 0, rows)
         rights[row], lefts[row] = transformer_junction(
@@ -26,15 +25,13 @@ def _transform(word, s, c, right, left, rows):
             words_at(c, 0, rows)[row],
             rights[row],
             lefts[row],
-            word_at(word, 0, 1)[0],
+            (every(dropped), every(WAVE_MAX >> dropped)),
         )
 
 
 def transform(pairs, waves, dropped):
-    word = np.zeros(1, WORD)
-    word["dropped"]["lanes"], word["largest"]["lanes"] = dropped, WAVE_MAX >> dropped
     arrays = [as_words(column) for column in (*pairs.T, *waves.T)]
-    _transform(address(word), *map(address, arrays), len(pairs) // LANES)
+    _transform(dropped, *map(address, arrays), len(pairs) // LANES)
     return np.stack([from_words(array) for array in arrays[2:]], axis=1)
 
 
