@@ -131,7 +131,7 @@ def _hurry_numba() -> None:
             resolved[key] = resolve(function, context, arguments, keywords)
         return resolved[key]
 
-    BaseFunction.get_call_type = remembered
+    BaseFunction.get_call_type = remembered  # type: ignore[method-assign, assignment]
 
 
 def main() -> None:

@@ -95,7 +95,7 @@ class Instance:
         out = np.empty((frames, 2), np.float32)
         address = events.ctypes.data if len(events) else 0
         in_address = 0 if samples is None else samples.ctypes.data
-        out_address = addressof(c_char.from_buffer(out)) if frames else 0  # quicker than ``out.ctypes``
+        out_address = addressof(c_char.from_buffer(out.data)) if frames else 0  # quicker than ``out.ctypes``
         arguments = self.address, address, len(events), in_address, out_address, frames
         if self._helpers and frames >= _WORTH_HELPING:
             with helping(self.state, self.address, self._helpers):
