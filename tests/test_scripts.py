@@ -112,4 +112,8 @@ def test_live_play_and_its_tests_bring_their_system_packages(checkout):
     assert checkout.run("run", "play", USER_ID="0")[-1] == "apt-get install libportaudio2"
     assert checkout.run("test", USER_ID="0").count("apt-get install libportaudio2") == 1
     assert "jackd2" in checkout.result.stderr and "dpf-source" in checkout.result.stderr
+    assert (
+        checkout.run("run", "plugin", "export", "--install", USER_ID="0")[-1] == "apt-get install dpf-source"
+    )
+    assert checkout.run("run", "plugin", "export", "--dpf", "mine", USER_ID="0") == []
     assert checkout.run("run", "play", USER_ID="1000") == []
