@@ -19,7 +19,7 @@ from benchmarks.speed.method import (
     Unmeasured,
     digest,
 )
-from synth.kernel.midi_numbers import Control
+from synth.kernel.midi_numbers import DRUM_CHANNEL, Control
 from synth.patch import model_number
 
 VOICES, VELOCITY = 64, 100
@@ -31,8 +31,9 @@ Notes = Sequence[tuple[int, int]]  # channels and keys
 
 
 def spread(keys: Sequence[int], count: int) -> Notes:
-    """Each key on the first channel, then on the second, until there are enough."""
-    return list(itertools.islice(itertools.product(range(16), keys), count))
+    """Each key on the first channel, then on the second, until there are enough. The drums' is left out."""
+    channels = (channel for channel in range(16) if channel != DRUM_CHANNEL)
+    return list(itertools.islice(itertools.product(channels, keys), count))
 
 
 def chord_for(preset: synth.Preset) -> Notes:

@@ -29,6 +29,7 @@ from benchmarks.speed.method import (
     time_process,
 )
 from synth.live.realtime import LOAD_STEPS
+from synth.performance import Performance
 from tests.jack_rig import Server
 
 SOUND_FONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
@@ -105,6 +106,21 @@ def band(run: Run) -> Iterator[Figure]:
     )
 
 
+def _block_loads(score: synth.Score) -> list[float]:
+    engine = synth.Engine(None, RATE, dry=True)
+    engine._instance.commit_memory()  # as the player does
+    blocks = Performance(engine, RATE, score, score.seconds, LIVE_BLOCK).for_frames(int(score.seconds * RATE))
+    times = [time.perf_counter(), *(time.perf_counter() for _ in blocks)]
+    return list(np.diff(times)[:-1] * RATE / LIVE_BLOCK)  # the last is a longer one, with the fade
+
+
+def _hardest_block(score: synth.Score, name: str) -> Figure:
+    """A virtual machine stalls now and then, but not at the same block twice."""
+    load = np.min([_block_loads(score) for _ in range(2)], axis=0).max()
+    work = f"The hardest block of `{name}` at {LIVE_BLOCK} frames, offline"
+    return Figure(work, f"{load:.0%} of its time", target="Within its time", met=bool(load < 1))
+
+
 def live(run: Run) -> Iterator[Figure]:
     """On JACK's dummy driver. A block is late if computing it took longer than it lasts."""
     piece = run.options.band
@@ -135,3 +151,5 @@ def live(run: Run) -> Iterator[Figure]:
         target="No block late, no voice shed",
         met=not late and not shed,
     )
+    if not run.options.quick:
+        yield _hardest_block(score, piece.name)

@@ -70,7 +70,7 @@ def _compare(
         mido.MidiFile(ticks_per_beat=_TICKS // 2, tracks=[mido.MidiTrack(compose(count))]).save(piece)
         sides.append(partial(_time_render, piece, preset))
     with one_core():
-        large, small = take_turns(run.size(3, 1), *sides)
+        large, small = take_turns(run.size(5, 1), *sides)
     ratio = median_ratio(large, small)
     memory = [max(timing.megabytes for timing in side) for side in (large, small)]
     figure = Figure(
