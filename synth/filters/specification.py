@@ -13,6 +13,7 @@ from synth.filters.checks import check_choice
 
 KINDS = ("butterworth", "chebyshev", "cauer")
 MAX_ORDER = 64
+_LOWEST_EDGE = 1e-9  # of the rate: below the last bit of any coefficient
 _POINTS = 1024  # in each band
 
 
@@ -53,6 +54,8 @@ class Specification:
                 raise FilterError(
                     f"{name} is {value:g} Hz. Keep it below half the rate, {self.rate / 2:g} Hz."
                 )
+            if name.endswith("band") and float(value) < _LOWEST_EDGE * self.rate:
+                raise FilterError(f"{name} is {value:g} Hz. Give at least {_LOWEST_EDGE * self.rate:g} Hz.")
         if self.passband == self.stopband:
             raise FilterError(f"passband and stopband are both {self.passband:g} Hz. Move them apart.")
         if not self.ripple < self.attenuation <= 200:

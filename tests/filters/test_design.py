@@ -56,3 +56,9 @@ def test_a_measurement_finds_known_margins_and_the_noise_of_short_words():
 def test_what_cannot_be_done_is_refused_with_a_way_out(options, words):
     with pytest.raises(FilterError, match=words):
         design(CAUER, **options)
+
+
+@pytest.mark.parametrize("edges", [(5e-324, 750), (750, 1e-300)])
+def test_an_edge_too_near_zero_is_refused(edges):
+    with pytest.raises(FilterError, match="Give at least"):
+        Specification("cauer", *edges, 0.5, 50, 96000)
