@@ -50,13 +50,19 @@ def run_jobs(jobs: Sequence[Job], settings: RenderSettings, processes: int, repo
 
 
 def _run(job: Job, settings: RenderSettings, report: Callable[[Event], None]) -> None:
-    start = time.perf_counter()
+    start: float | None = None  # at the first block, so that a first run's compiling does not count
+
+    def advance(share: float) -> None:
+        nonlocal start
+        start = start or time.perf_counter()
+        report(Progress(share))
+
     try:
-        rendering = render_file(job.midi, job.output, settings, lambda share: report(Progress(share)))
+        rendering = render_file(job.midi, job.output, settings, advance)
     except WaveloomError as error:
         report(Failed(str(error)))
     else:
-        report(Finished(rendering, time.perf_counter() - start))
+        report(Finished(rendering, time.perf_counter() - start if start else 0.0))
 
 
 def _run_in_workers(waiting: deque[Job], settings: RenderSettings, processes: int, report: Report) -> None:
