@@ -145,9 +145,8 @@ def _render(job: Job, settings: RenderSettings, batch: str = "") -> _Outcome:
         make_folder(job.output.parent)
         return render_file(job.midi, job.output, settings)
     except WaveloomError as error:
-        return type(error)(
-            str(error)
-        )  # without its traceback, which would keep the score or the engine alive
+        # Without its traceback, which would keep the score or the engine alive.
+        return type(error)(str(error))
     except Exception as cause:
         return _unforeseen(job, cause)
 

@@ -199,9 +199,8 @@ def _steer(flute: Record, bend: Words, stream: Words) -> Words:
     """
     offset, aiming = flute.coefficients.offset.value, flute.coefficients.aiming.value
     unmet = maximum(bend, -bend) - flute.swing
-    aside = bend + whole_part(
-        offset * flute.swing + whole_part(offset * aiming) * unmet
-    )  # with the new swing
+    # The offset times the new swing, without waiting for that.
+    aside = bend + whole_part(offset * flute.swing + whole_part(offset * aiming) * unmet)
     flute.swing += whole_part(aiming * unmet)
     x = clamp(aside, -_JET_WIDTH, _JET_WIDTH) << (FRACTION_BITS - _WIDTH_BITS)
     square = whole_part(x * x)

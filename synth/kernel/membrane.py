@@ -20,6 +20,7 @@ from synth.kernel.arithmetic import (
     saturate,
     settle,
     truncate,
+    truncate_floor,
     whole_part,
     word,
 )
@@ -196,9 +197,8 @@ def damp(membrane: Record, waves: Row, nepers: Reals) -> None:
 def _leave(layer: Row, slot: int, whole: Words, arriving: Words) -> Words:
     """Store ``truncate`` of γp - x, from the whole part of γp, which equal ports share. Gives its size."""
     wave = whole - arriving
-    sign = wave >> 31
-    layer[slot] = wave - sign
-    return wave ^ sign
+    layer[slot] = truncate_floor(wave)
+    return wave ^ (wave >> 31)
 
 
 @inline

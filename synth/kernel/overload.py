@@ -60,7 +60,7 @@ def _move(kernel: Record, source: Record, lane: int) -> None:
 
 @routine
 def close_ranks(kernel: Record, now: int) -> None:
-    """A group costs the same however few of its lanes sound, so after shedding the rest move together."""
+    """A group with few lanes sounding still costs much, so after shedding the rest move together."""
     if kernel.limit == kernel.polyphony or now % _FRAMES_A_MOVE:
         return
     for model in range(MAX_MODELS):

@@ -11,7 +11,7 @@ import math
 from synth.kernel.arithmetic import ONE, saturate, settle, word
 from synth.kernel.body import FULL_SCALE, as_waves
 from synth.kernel.delay import behind, cells_of
-from synth.kernel.filters import allpass, set_shelf, shelf, shelf_response
+from synth.kernel.filters import allpass, allpass_turn, set_shelf, shelf, shelf_response
 from synth.kernel.jit import inline, routine
 from synth.kernel.junctions import quantize_turn, turn
 from synth.kernel.lanes import (
@@ -83,11 +83,6 @@ def _set(coefficients: Record, s: Reals, c: Reals) -> None:
     coefficients.s.value, coefficients.c.value = quantize_turn(s, c)
 
 
-@inline
-def _set_allpass(coefficients: Record, delay: Reals) -> None:
-    _set(coefficients, (1.0 - delay) / (1.0 + delay), 2.0 * sqrt(delay) / (1.0 + delay))
-
-
 @routine
 def _tune(row: Record, index: int, rate: float) -> None:
     place = lane_numbers() + float(LANES * (index - _FIRST_STRINGS))
@@ -117,7 +112,8 @@ def _tune(row: Record, index: int, rate: float) -> None:
     samples = seconds * rate * (1.0 - lag * (0.5 / math.pi))
     whole = floor(samples - 0.5)
     row.length = widen(to_words(whole))
-    _set_allpass(row.tuning, samples - whole)
+    s, c = allpass_turn(samples - whole)
+    _set(row.tuning, s, c)
 
 
 @inline
